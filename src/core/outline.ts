@@ -1,0 +1,51 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { UsageError } from './errors.js';
+
+/** One entry of a file in maps/, with the entries indented under it. */
+export interface Entry {
+  readonly text: string;
+  /** The file and line, for messages. */
+  readonly where: string;
+  readonly children: Entry[];
+}
+
+export function mapPath(name: string): string {
+  return fileURLToPath(new URL(`../../maps/${name}`, import.meta.url));
+}
+
+export function readOutline(path: string): Entry[] {
+  const bytes = readFileSync(path);
+  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8';
+  return parseOutline(bytes.toString(encoding).replace(/^\uFEFF/, ''), path);
+}
+
+/** Indentation nests, `#` starts a comment, and a line that ends in a comma or a colon goes on in the next. */
+export function parseOutline(source: string, name: string): Entry[] {
+  const top: Entry[] = [];
+  const open = [{ indent: -1, children: top }];
+  const lines = source.split(/\r\n?|\n/).map((line) => line.replace(/(^|\s)#.*/, '').trimEnd());
+  for (let at = 0; at < lines.length; at++) {
+    if (lines[at] === '') continue;
+    const where = `${name}:${at + 1}`;
+    const indent = lines[at].search(/\S/);
+    let text = lines[at].trimStart();
+    while (/[,:]$/.test(text) && at + 1 < lines.length) text = `${text} ${lines[++at].trimStart()}`.trimEnd();
+    while (open[open.length - 1].indent >= indent) open.pop();
+    const entry: Entry = { text, where, children: [] };
+    open[open.length - 1].children.push(entry);
+    open.push({ indent, children: entry.children });
+  }
+  return top;
+}
+
+export function mapError(entry: Entry, problem: string): UsageError {
+  return new UsageError(`${entry.where}: ${problem}`);
+}
+
+/** Matches an entry against its form, or says what the form is. */
+export function matchEntry(entry: Entry, form: RegExp, example: string): RegExpExecArray {
+  const match = form.exec(entry.text);
+  if (!match) throw mapError(entry, `cannot read "${entry.text}"; expected a line like "${example}"`);
+  return match;
+}

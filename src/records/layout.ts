@@ -1,0 +1,66 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Entry, mapError, mapPath, matchEntry, readOutline } from '../core/outline.js';
+import { type Picture, parsePicture } from './picture.js';
+
+export interface Field {
+  readonly id: string;
+  readonly name: string;
+  /** From 0; the files in maps/ count from 1, as copybooks do. */
+  readonly offset: number;
+  readonly length: number;
+  readonly picture: Picture | undefined;
+  /** Whether CMS publishes this position, or claimgate derives it. */
+  readonly source: 'cms' | 'derived';
+}
+
+export interface RecordLayout {
+  readonly id: string;
+  readonly length: number;
+  readonly fields: readonly Field[];
+  readonly where: string;
+}
+
+export type Layout = ReadonlyMap<string, RecordLayout>;
+
+/** Far above any real record, and below the 32,760 bytes that a mainframe allows. */
+export const MAX_RECORD_BYTES = 32_000;
+
+/** Reads maps/NAME.layout. A file of that name in `overrides` replaces each record that it lists. */
+export function loadLayout(name: string, overrides?: string): Layout {
+  const file = `${name}.layout`;
+  const paths = [mapPath(file)];
+  if (overrides !== undefined && existsSync(join(overrides, file))) paths.push(join(overrides, file));
+  return new Map(paths.flatMap(readOutline).map((entry) => [recordId(entry), parseRecord(entry)]));
+}
+
+function recordId(entry: Entry): string {
+  return matchEntry(entry, /^([A-Z0-9]+)(?:\s+[A-Za-z].*)?$/, 'CLM')[1];
+}
+
+function parseRecord(record: Entry): RecordLayout {
+  const fields: Field[] = [];
+  let length = 0;
+  for (const entry of record.children) {
+    const field = parseField(entry);
+    if (field.offset < length) throw mapError(entry, `${field.id} starts inside the field before it`);
+    if (fields.some(({ id }) => id === field.id)) throw mapError(entry, `${field.id} is listed twice`);
+    fields.push(field);
+    length = field.offset + field.length;
+    if (length > MAX_RECORD_BYTES) throw mapError(entry, `a record has at most ${MAX_RECORD_BYTES} bytes`);
+  }
+  if (fields.length === 0) throw mapError(record, 'a record needs its fields, indented under it');
+  return { id: recordId(record), length, fields, where: record.where };
+}
+
+function parseField(entry: Entry): Field {
+  const [, id, start, length, pictureText, source, name = ''] = matchEntry(
+    entry,
+    /^(\S+)\s+([1-9]\d*)\/([1-9]\d*)\s+(?:(\S+)\s+)??(cms|derived)(?:\s+(.*))?$/,
+    'CLM02 39/18 S9(5)V99 cms',
+  );
+  const picture = pictureText === undefined ? undefined : parsePicture(pictureText);
+  if (pictureText !== undefined && !picture) throw mapError(entry, `${pictureText} is not a picture like S9(7)V99`);
+  if (picture && picture.digits > Number(length)) throw mapError(entry, `${pictureText} needs ${picture.digits} bytes`);
+  return { id, name, offset: Number(start) - 1, length: Number(length), picture, source: source as Field['source'] };
+}

@@ -1,0 +1,17 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, include, exclude = []) => ({
+  test: { name, include, exclude, testTimeout: 120_000, hookTimeout: 300_000 },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', ['test/**/*.test.ts'], ['test/reference/**', 'test/package/**']),
+      // Needs the reference material: see docs/development.md.
+      project('reference', ['test/reference/**/*.test.ts']),
+      // Needs git and the npm registry.
+      project('package', ['test/package/**/*.test.ts']),
+    ],
+  },
+});
