@@ -1,0 +1,35 @@
+import { expect, test } from 'vitest';
+import { loadLayout } from '../../src/records/layout.js';
+import { parsePicture } from '../../src/records/picture.js';
+import { readTable } from './shared.js';
+
+/** Spells 9(08) and 9(8) alike. A text picture, such as X(04), is none. */
+const shape = (picture) => picture && [picture.signed, picture.whole, picture.decimals];
+
+const fieldsOf = (name) =>
+  Object.fromEntries(
+    [...loadLayout(name).values()].flatMap((record) =>
+      record.fields.map(({ id, offset, length, picture, source }) => [
+        id,
+        { record: record.id, start: offset + 1, length, picture: shape(picture), source },
+      ]),
+    ),
+  );
+
+const published = (record, row) => ({
+  record,
+  start: Number(row.start),
+  length: Number(row.length),
+  picture: shape(parsePicture(row.picture)),
+  source: 'cms',
+});
+
+test.each(['276', '277'])("the %s layout is CMS's, to the byte", (name) => {
+  const rows = readTable('layouts', `x12-${name}.tsv`);
+  expect(fieldsOf(name)).toEqual(Object.fromEntries(rows.map((row) => [row.element, published(row.segment, row)])));
+});
+
+test("the CTR layout is CMS's, to the byte", () => {
+  const rows = readTable('layouts', 'ctr.tsv');
+  expect(fieldsOf('ctr')).toEqual(Object.fromEntries(rows.map((row) => [row.field, published('CTR', row)])));
+});
