@@ -1,0 +1,52 @@
+import { Readable } from 'node:stream';
+import { claimAcknowledgment } from './claim-acknowledgment.js';
+import { institutionalClaim } from './institutional-claim.js';
+import { interchangeText } from './interchange.js';
+import { checkOptions, type GeneratedClaim, type GenerateOptions, type SyntheticKind } from './options.js';
+import { professionalClaim } from './professional-claim.js';
+import { remittance } from './remittance.js';
+import { statusRequest } from './status-request.js';
+import { statusResponse } from './status-response.js';
+import type { Transaction } from './transaction.js';
+
+export { type GeneratedClaim, type GenerateOptions, SYNTHETIC_KINDS, type SyntheticKind } from './options.js';
+
+const TRANSACTIONS: Record<SyntheticKind, Transaction> = {
+  '837P': professionalClaim,
+  '837I': institutionalClaim,
+  '276': statusRequest,
+  '277': statusResponse,
+  '835': remittance,
+  '277CA': claimAcknowledgment,
+};
+
+const PIECE_SIZE = 64 * 1024;
+
+/**
+ * A made-up file as a stream of Buffers, in bounded memory at any size.
+ * @throws UsageError at once, if an option is wrong.
+ */
+export function generate(options: GenerateOptions): Readable {
+  return Readable.from(generateText(options), { objectMode: false });
+}
+
+/**
+ * The same file in pieces of about 64 KB. `onClaim` hears of each claim, in order, before its text is handed out.
+ * @throws UsageError at once, if an option is wrong.
+ */
+export function generateText(options: GenerateOptions, onClaim?: (claim: GeneratedClaim) => void): Generator<string> {
+  const settings = checkOptions(options);
+  return inPieces(interchangeText(TRANSACTIONS[settings.kind], settings, onClaim));
+}
+
+function* inPieces(texts: Iterable<string>): Generator<string> {
+  let piece = '';
+  for (const text of texts) {
+    piece += text;
+    if (piece.length >= PIECE_SIZE) {
+      yield piece;
+      piece = '';
+    }
+  }
+  if (piece !== '') yield piece;
+}
