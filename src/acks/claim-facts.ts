@@ -1,0 +1,115 @@
+// Picks out of an 837 what its 277CA has to repeat.
+import { readDate } from '../core/dates.js';
+import type { Segment } from '../x12/segment.js';
+import type { Watch } from '../x12/watch.js';
+
+/** An NM1, as it was sent. */
+export interface Party {
+  readonly type: string;
+  readonly last: string;
+  readonly first: string;
+  readonly middle: string;
+  readonly suffix: string;
+  readonly id: string;
+}
+
+export interface ClaimFacts {
+  readonly patient: Party;
+  readonly memberId: string;
+  /** REF*D9 */
+  clearinghouseId: string;
+  billType: string;
+  /** The first and last dates of service as CCYYMMDD, or 0. */
+  from: number;
+  to: number;
+}
+
+const NOBODY: Party = { type: '', last: '', first: '', middle: '', suffix: '', id: '' };
+
+function partyOf(nm1: Segment): Party {
+  return {
+    type: nm1.text(2),
+    last: nm1.text(3),
+    first: nm1.text(4),
+    middle: nm1.text(5),
+    suffix: nm1.text(7),
+    id: nm1.text(9),
+  };
+}
+
+export class ClaimWatcher {
+  /** BHT03 */
+  batchId = '';
+  submitter = NOBODY;
+  receiver = NOBODY;
+  provider = NOBODY;
+  providerTaxId = '';
+  claim: ClaimFacts;
+  private subscriber = NOBODY;
+  private patient = NOBODY;
+
+  constructor(watch: Watch) {
+    this.claim = this.newClaim();
+    const party = (loop: string, level: string, role: 'submitter' | 'receiver' | 'provider' | 'patient'): void => {
+      watch.open(level, () => {
+        this[role] = NOBODY;
+      });
+      watch.segment(loop, 'NM1', (nm1) => {
+        this[role] = partyOf(nm1);
+      });
+    };
+    party('1000A', '', 'submitter');
+    party('1000B', '', 'receiver');
+    party('2010AA', '2000A', 'provider');
+    party('2010CA', '2000C', 'patient');
+    watch.segment('', 'BHT', (bht) => {
+      this.batchId = bht.text(3);
+    });
+    watch.open('2000A', () => {
+      this.providerTaxId = '';
+    });
+    watch.segment('2010AA', 'REF', (ref) => this.readTaxId(ref), 'EI');
+    watch.open('2000B', () => {
+      this.subscriber = this.patient = NOBODY;
+    });
+    watch.segment('2010BA', 'NM1', (nm1) => {
+      this.subscriber = this.patient = partyOf(nm1);
+    });
+    watch.open('2300', () => {
+      this.claim = this.newClaim();
+    });
+    watch.segment('2300', 'REF', (ref) => this.readClearinghouseId(ref), 'D9');
+    if (watch.guide.kind === '837I') {
+      watch.segment('2300', 'CLM', (clm) => {
+        this.claim.billType = clm.text(5, 1) + clm.text(5, 3);
+      });
+      watch.segment('2300', 'DTP', (dtp) => this.readDates(dtp), '434');
+    } else {
+      watch.segment('2400', 'DTP', (dtp) => this.readDates(dtp), '472');
+    }
+  }
+
+  private newClaim(): ClaimFacts {
+    return { patient: this.patient, memberId: this.subscriber.id, clearinghouseId: '', billType: '', from: 0, to: 0 };
+  }
+
+  private readTaxId(ref: Segment): void {
+    this.providerTaxId = ref.text(2);
+  }
+
+  private readClearinghouseId(ref: Segment): void {
+    this.claim.clearinghouseId = ref.text(2);
+  }
+
+  private readDates(dtp: Segment): void {
+    const { claim } = this;
+    const value = dtp.find(3);
+    if (value < 0) return;
+    for (let at = dtp.starts[value]; at + 8 <= dtp.ends[value]; at += 9) {
+      const date = readDate(dtp.bytes, at, at + 8);
+      if (date < 0) continue;
+      if (claim.from === 0 || date < claim.from) claim.from = date;
+      if (date > claim.to) claim.to = date;
+    }
+  }
+}

@@ -1,0 +1,117 @@
+import { isTime, readDate, type Stamp } from '../core/dates.js';
+import type { Spool } from '../core/spool.js';
+import { writingDelimiters } from '../x12/header.js';
+import type { Segment } from '../x12/segment.js';
+import { type Value, X12Writer } from '../x12/writer.js';
+
+export const UNKNOWN = 'UNKNOWN';
+const ID_QUALIFIER = /^(01|14|20|27|28|29|30|33|ZZ)$/;
+
+export interface ReplySettings {
+  readonly stamp: Stamp;
+  /** The next ISA13. */
+  nextInterchange(): number;
+}
+
+/** An id that is missing or unusable is UNKNOWN, so that an acknowledgment is valid however bad its input. */
+export function echoId(writer: X12Writer, text: string, min: number, max: number): string {
+  const id = writer.echo(text, max);
+  return id.length >= min ? id : UNKNOWN;
+}
+
+/** One interchange that answers another. Its ISA is written only once it has something to say. */
+export class Reply {
+  readonly writer: X12Writer;
+  private readonly start: number;
+  private groupStart = 0;
+  private number = 0;
+  private groups = 0;
+  private sets = 0;
+
+  constructor(
+    readonly spool: Spool,
+    private readonly isa: Segment,
+    private readonly settings: ReplySettings,
+  ) {
+    this.writer = new X12Writer(spool, writingDelimiters(isa.whole(11), isa.whole(16)));
+    this.start = spool.size;
+  }
+
+  /** The number of the next set, unique among all replies. */
+  get reference(): string {
+    return `${this.controlNumber}-${this.groups + 1}-${this.sets + 1}`;
+  }
+
+  get nextSetNumber(): string {
+    return String(this.sets + 1).padStart(4, '0');
+  }
+
+  private get controlNumber(): string {
+    this.number ||= this.settings.nextInterchange();
+    return String(this.number).padStart(9, '0');
+  }
+
+  private get groupNumber(): number {
+    return ((this.number + this.groups - 1) % 999_999_999) + 1;
+  }
+
+  /** Writes the ST, and whatever envelope is not yet open. */
+  openSet(gs: Segment, functionalId: string, setId: string, version: string): void {
+    if (this.sets === 0) {
+      const { date, time } = this.settings.stamp;
+      const [sender, receiver] = [3, 2].map((element) => echoId(this.writer, gs.whole(element), 2, 15));
+      this.groupStart = this.spool.size;
+      if (this.groups === 0) this.writeIsa();
+      this.writer.write('GS', functionalId, sender, receiver, date, time.slice(0, 4), this.groupNumber, 'X', version);
+    }
+    this.writer.write('ST', setId, this.nextSetNumber, version);
+  }
+
+  /** `segments` is how many stand between ST and SE. */
+  closeSet(segments: number): void {
+    this.writer.write('SE', segments + 2, this.nextSetNumber);
+    this.sets++;
+  }
+
+  closeGroup(keep: boolean): void {
+    if (this.sets === 0) return;
+    if (keep) {
+      this.writer.write('GE', this.sets, this.groupNumber);
+      this.groups++;
+    } else {
+      this.spool.truncate(this.groupStart);
+    }
+    this.sets = 0;
+  }
+
+  close(keep: boolean): void {
+    if (!keep) this.spool.truncate(this.start);
+    else if (this.groups > 0) this.writer.write('IEA', this.groups, this.controlNumber);
+  }
+
+  /** A whole interchange that holds one TA1. `code` is TA105, or undefined for an acceptance. */
+  writeTa1(code: string | undefined): void {
+    const { date, time } = this.settings.stamp;
+    const [number, day, hour] = [13, 9, 10].map((element) => this.isa.whole(element));
+    const values: Value[] = [
+      /^\d{1,9}$/.test(number) ? number.padStart(9, '0') : '000000000',
+      day.length === 6 && readDate(Buffer.from(day), 0, 6) > 0 ? day : date.slice(2),
+      hour.length === 4 && isTime(Buffer.from(hour), 0, 4) ? hour : time.slice(0, 4),
+    ];
+    this.writeIsa();
+    this.writer.write('TA1', ...values, code ? 'R' : 'A', code ?? '000');
+    this.writer.write('IEA', 0, this.controlNumber);
+  }
+
+  private writeIsa(): void {
+    const { isa, writer } = this;
+    const { date, time } = this.settings.stamp;
+    const party = (at: number): string[] => [
+      ID_QUALIFIER.test(isa.whole(at)) ? isa.whole(at) : 'ZZ',
+      echoId(writer, isa.whole(at + 1), 1, 15),
+    ];
+    const usage = isa.whole(15) === 'P' ? 'P' : 'T';
+    const when = [date.slice(2), time.slice(0, 4)];
+    writer.header(['00', '', '00', '', ...party(7), ...party(5), ...when, '', '00501', this.controlNumber, '0', usage]);
+  }
+}

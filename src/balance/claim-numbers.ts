@@ -1,0 +1,27 @@
+import type { Stamp } from '../core/dates.js';
+
+/** Part A, Part B, and equipment and drugs. */
+export type ClaimsSystem = 'FISS' | 'MCS' | 'VMS';
+
+/** The workload numbers of the four DME jurisdictions. */
+const DME_WORKLOADS = ['16013', '17013', '18003', '19003'];
+const MCS_FIRST_REGION = 11;
+
+export function claimsSystemOf(kind: string, receiver: string): ClaimsSystem {
+  if (kind === '837I') return 'FISS';
+  return kind === 'NCPDP' || DME_WORKLOADS.includes(receiver) ? 'VMS' : 'MCS';
+}
+
+const pad = (count: number, digits: number): string => String(count).padStart(digits, '0');
+
+/**
+ * The day's `count`th claim control number, from 1. The length and the place of the date are each system's; the use of
+ * the other digits is claimgate's own. Every form has room for 88 million claims in a day.
+ */
+export function claimControlNumber(system: ClaimsSystem, received: Stamp, count: number): string {
+  const day = received.julian.slice(2);
+  const region = MCS_FIRST_REGION + Math.floor(count / 1e6);
+  if (region > 99) throw new RangeError("the day's claim control numbers have run out");
+  if (system === 'FISS') return `2${day}${pad(count, 8)}000000000`;
+  return system === 'VMS' ? `${day}0${pad(count, 8)}` : `${region}${day}${pad(count % 1e6, 6)}`;
+}

@@ -1,0 +1,46 @@
+// How each kind of block is recounted, from its records alone.
+import { readCents } from '../records/record.js';
+import { type Guide, loadGuide } from '../x12/guide.js';
+import { findByControl } from '../x12/kinds.js';
+import { recordCode } from '../x12/record-decoder.js';
+import { codeOf, ST } from '../x12/segment.js';
+import type { Ctr, Totals } from './ctr.js';
+
+export interface Counter {
+  /** The guide of an X12 block. */
+  readonly guide: Guide | undefined;
+  count(record: Buffer, totals: Totals): void;
+  lengthOf(record: Buffer): number | undefined;
+}
+
+export class Counters {
+  private readonly known = new Map<string, Counter>();
+
+  constructor(private readonly layouts: string | undefined) {}
+
+  /** Undefined if CTR02 and CTR04 name no kind of block. */
+  find(ctr: Ctr): Counter | undefined {
+    const transaction = findByControl(ctr.text('CTR02'), ctr.text('CTR04'));
+    if (!transaction) return undefined;
+    const counter = this.known.get(transaction.kind) ?? x12Counter(loadGuide(transaction, this.layouts));
+    this.known.set(transaction.kind, counter);
+    return counter;
+  }
+}
+
+function x12Counter(guide: Guide): Counter {
+  const { segment = '', loop, charge } = guide.unit ?? {};
+  const unit = codeOf(segment);
+  const amount = charge ? guide.records.get(unit)?.slotsAt[charge][0]?.field : undefined;
+  return {
+    guide,
+    count(record: Buffer, totals: Totals): void {
+      const code = recordCode(record);
+      if (code === ST) totals.sets++;
+      if (code !== unit || (loop !== undefined && record.toString('latin1', 0, 6).trimEnd() !== loop)) return;
+      totals.units++;
+      if (amount) totals.cents += readCents(record, amount) ?? 0n;
+    },
+    lengthOf: (record: Buffer): number | undefined => guide.records.get(recordCode(record))?.length,
+  };
+}

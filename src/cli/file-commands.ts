@@ -1,0 +1,96 @@
+// translate, validate and balance: the same loop over inputs, with a different operation.
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { parseIsoTime } from '../core/dates.js';
+import { UsageError } from '../core/errors.js';
+import type { OutputKind, Report } from '../core/report.js';
+import type { EditLevel } from '../edits/levels.js';
+import { balance } from '../translate/balance.js';
+import { Input, type Source } from '../translate/input.js';
+import { checkPlan, type Planned, TRANSLATED_KINDS } from '../translate/plan.js';
+import type { Options } from '../translate/settings.js';
+import { translate, validate } from '../translate/translate.js';
+import { EXIT_ACCEPTED, EXIT_REJECTED } from './exit.js';
+import { formatJson, formatReport } from './print.js';
+import { ProgressBar } from './progress-bar.js';
+
+export interface FileFlags {
+  readonly out?: string;
+  readonly edits?: EditLevel;
+  readonly json?: boolean;
+  readonly now?: string;
+  readonly config?: string;
+}
+
+type CommandName = 'translate' | 'validate' | 'balance';
+
+export async function runFileCommand(
+  command: CommandName,
+  files: readonly string[],
+  flags: FileFlags,
+): Promise<number> {
+  const configured = flags.config === undefined ? {} : (await import('./config.js')).readConfig(flags.config);
+  const options: Options = {
+    ...configured,
+    edits: flags.edits ?? configured.edits,
+    now: flags.now === undefined ? new Date() : parseIsoTime(flags.now),
+  };
+  checkInputs(files);
+  const out = command === 'validate' ? undefined : flags.out;
+  if (out !== undefined) checkPlan(await plan(command, files), out);
+  if (command !== 'balance' && options.edits !== undefined && options.edits !== 'guide') {
+    process.stderr.write(
+      `claimgate: note: X12 is checked at the guide level; its ${options.edits} edits are not built yet\n`,
+    );
+  }
+
+  let status = EXIT_ACCEPTED;
+  for (const name of files) {
+    const bar = new ProgressBar(name, process.stderr);
+    const report = await operate(
+      command,
+      sourceOf(name),
+      { ...options, name, onProgress: (at) => bar.update(at) },
+      out,
+    ).finally(() => bar.clear());
+    process.stdout.write(`${flags.json ? formatJson(report) : formatReport(report, process.stdout)}\n`);
+    if (report.status !== 'accepted') status = EXIT_REJECTED;
+  }
+  return status;
+}
+
+function operate(command: CommandName, source: Source, options: Options, out: string | undefined): Promise<Report> {
+  if (command === 'balance') return balance(source, { ...options, out });
+  return out === undefined ? validate(source, options) : translate(source, { ...options, out });
+}
+
+function sourceOf(name: string): Source {
+  return name === '-' ? process.stdin : name;
+}
+
+/** A mistyped name stops the call before any of its work is done. */
+function checkInputs(files: readonly string[]): void {
+  if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('standard input (-) can be read only once');
+  for (const path of files.filter((name) => name !== '-')) {
+    if (!existsSync(path)) throw new UsageError(`cannot read ${path}: no such file`);
+    if (statSync(path).isDirectory()) throw new UsageError(`${path} is a folder; name the files in it`);
+    accessSync(path, constants.R_OK);
+  }
+}
+
+async function plan(command: CommandName, files: readonly string[]): Promise<Planned[]> {
+  const planned: Planned[] = [];
+  for (const name of files) {
+    // What the shell has redirected to standard input is an input too.
+    const source = name === '-' ? '/dev/stdin' : name;
+    planned.push({ source, name, kinds: command === 'balance' ? ['receipt'] : await outputKinds(name) });
+  }
+  return planned;
+}
+
+async function outputKinds(name: string): Promise<readonly OutputKind[]> {
+  // A pipe can be read only once, so it has to be allowed any output.
+  if (name === '-' || !statSync(name).isFile()) return [...new Set(Object.values(TRANSLATED_KINDS).flat())];
+  const input = await Input.open(name);
+  await input.close();
+  return TRANSLATED_KINDS[input.content.format];
+}

@@ -1,0 +1,99 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { parseIsoTime } from '../core/dates.js';
+import { UsageError } from '../core/errors.js';
+import { Spool } from '../core/spool.js';
+import { type GenerateOptions, generate, type SyntheticKind } from '../synthetic/generate.js';
+
+export interface GenerateFlags {
+  readonly claims?: string;
+  readonly size?: string;
+  readonly seed?: string;
+  readonly faults?: string;
+  readonly sender?: string;
+  readonly receiver?: string;
+  readonly now?: string;
+  readonly test?: boolean;
+  readonly lines?: boolean;
+  readonly flat?: boolean;
+  readonly out?: string;
+}
+
+const SCALES: Readonly<Record<string, number>> = {
+  '': 1,
+  b: 1,
+  k: 1e3,
+  kb: 1e3,
+  m: 1e6,
+  mb: 1e6,
+  g: 1e9,
+  gb: 1e9,
+  kib: 2 ** 10,
+  mib: 2 ** 20,
+  gib: 2 ** 30,
+};
+/** The flat file's date of receipt, where none is given, so that a seed alone fixes the bytes. */
+const DEFAULT_NOW = new Date('2026-01-15T10:30:00Z');
+
+function readNumber(
+  flag: string,
+  text: string | undefined,
+  example: string,
+  scales: Readonly<Record<string, number>> = { '': 1 },
+): number | undefined {
+  if (text === undefined) return undefined;
+  const match = /^(\d*\.?\d+) ?([a-z%]*)$/.exec(text.toLowerCase().replace(/[,_](?=\d{3}(\D|$))/g, ''));
+  if (!match || !Object.hasOwn(scales, match[2]))
+    throw new UsageError(`--${flag} is "${text}"; it must be a number, such as ${example}`);
+  return Number(match[1]) * scales[match[2]];
+}
+
+export async function runGenerate(kind: string, flags: GenerateFlags): Promise<void> {
+  const size = readNumber('size', flags.size, '50MB', SCALES);
+  const options: GenerateOptions = {
+    kind: kind.toUpperCase() as SyntheticKind,
+    claims: readNumber('claims', flags.claims, '100'),
+    bytes: size === undefined ? undefined : Math.round(size),
+    seed: readNumber('seed', flags.seed, '7'),
+    faultRate: readNumber('faults', flags.faults, '0.05 or 5%', { '': 1, '%': 0.01 }),
+    now: flags.now === undefined ? undefined : parseIsoTime(flags.now),
+    sender: flags.sender,
+    receiver: flags.receiver,
+    test: flags.test,
+    lineBreaks: flags.lines,
+  };
+  if (flags.flat && options.faultRate)
+    throw new UsageError('a flat file holds only accepted claims, so --flat cannot have --faults');
+  const source = generate(options);
+  const write = async (target: Writable): Promise<void> => {
+    if (!flags.flat) return pipeline(source, target);
+    const { translate } = await import('../translate/translate.js');
+    const out = (output: string): Writable =>
+      output === 'flat' ? target : new Writable({ write: (_, __, done) => done() });
+    const { status, findings } = await translate(source, { out, now: options.now ?? DEFAULT_NOW });
+    if (status !== 'accepted') throw new UsageError(`that file has no flat form: ${findings[0].message}`);
+  };
+  if (flags.out !== undefined && flags.out !== '-') return writeWhole(flags.out, write);
+  return write(process.stdout).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+}
+
+async function writeWhole(path: string, write: (target: Writable) => Promise<void>): Promise<void> {
+  mkdirSync(dirname(path), { recursive: true });
+  const spool = new Spool(dirname(path));
+  const target = new Writable({
+    write(chunk: Buffer, _, done): void {
+      try {
+        spool.write(chunk.toString('latin1'));
+        done();
+      } catch (error) {
+        done(error as Error);
+      }
+    },
+  });
+  await write(target);
+  spool.publish(path);
+}

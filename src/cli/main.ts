@@ -1,0 +1,89 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { Command, CommanderError, Option } from 'commander';
+import { EDIT_LEVELS } from '../edits/levels.js';
+import { describeFailure, EXIT_FAILURE } from './exit.js';
+import type { FileFlags } from './file-commands.js';
+import type { GenerateFlags } from './generate-command.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const program = new Command('claimgate')
+  .description('Translate X12 health care transactions to balanced CMS flat files, and back.')
+  .version(version)
+  .showHelpAfterError('(add --help for usage)')
+  .addHelpText(
+    'after',
+    '\nExit status: 0 all accepted, 1 something rejected or out of balance, 2 a wrong call or an I/O failure.',
+  )
+  .exitOverride();
+
+// Each command loads its own code, so that none pays for the others at start.
+function fileCommand(name: 'translate' | 'validate' | 'balance', description: string): Command {
+  const command = program
+    .command(name)
+    .description(description)
+    .argument('<file...>', 'the inputs, whose kind is told from their content; - is standard input')
+    .option('--json', 'print one line of JSON for each input')
+    .option('--config <file>', 'take settings from a claimgate.yaml')
+    .action(async (files: string[], flags: FileFlags) => {
+      const { runFileCommand } = await import('./file-commands.js');
+      process.exitCode = await runFileCommand(name, files, flags);
+    });
+  if (name === 'balance') return command;
+  return command
+    .addOption(new Option('--edits <level>', 'how much to check (default: guide)').choices(EDIT_LEVELS))
+    .option('--now <iso-time>', 'the time of receipt; the same input and time give the same bytes');
+}
+
+fileCommand('translate', 'turn X12 into a flat file and acknowledgments, or a flat file into X12').requiredOption(
+  '--out <dir>',
+  'the folder for the outputs',
+);
+fileCommand('validate', 'run the checks of translate, and write nothing').addOption(
+  new Option('--out <dir>').hideHelp(),
+);
+fileCommand('balance', "recount a flat file's blocks against their CTR records").option(
+  '--out <dir>',
+  'write receipts to this folder',
+);
+
+program
+  .command('generate')
+  .description('make up a file of claims, inquiries or payments')
+  .argument('<kind>', '837P, 837I, 276, 277, 277CA or 835')
+  .option('--claims <count>', 'how many claims (default: 10)')
+  .addOption(new Option('--size <bytes>', 'how large instead, such as 50MB').conflicts('claims'))
+  .option('--seed <number>', 'the same seed gives the same file (default: 1)')
+  .option('--faults <share>', 'the share of claims with a fault, such as 0.05 or 5%')
+  .option('--sender <id>', 'ISA06')
+  .option('--receiver <id>', 'ISA08')
+  .option('--now <iso-time>', "the file's date; its dates of service come before it")
+  .option('--test', 'mark the interchange as a test (ISA15)')
+  .option('--lines', 'put each segment on a line of its own')
+  .option('--flat', 'write the flat file that the X12 would become, as a claims system sends it')
+  .option('--out <file>', 'write here, not to standard output')
+  .action(async (kind: string, flags: GenerateFlags) => {
+    const { runGenerate } = await import('./generate-command.js');
+    await runGenerate(kind, flags);
+  });
+
+// Exiting, rather than dying of the signal, lets the spools remove their hidden files.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+  process.once(signal, () => process.exit(128 + constants.signals[signal]));
+// A reader that has seen enough, such as `head`, must not stop a translation halfway.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  process.stderr.write(`claimgate: ${describeFailure(error)}\n`);
+  process.exit(EXIT_FAILURE);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) process.stderr.write(`claimgate: ${describeFailure(error)}\n`);
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT_FAILURE;
+}

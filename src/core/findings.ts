@@ -1,0 +1,65 @@
+export type Severity = 'error' | 'warning';
+
+/** The text that a finding is about, and the part of it to mark. */
+export interface Excerpt {
+  readonly text: string;
+  readonly start: number;
+  readonly length: number;
+}
+
+export interface Finding {
+  /** claimgate's own stable id of the rule, such as X222.2300.CLM02.balance. */
+  readonly edit: string;
+  /** CMS's reference for the same rule, where one is published. */
+  readonly cmsEdit?: string;
+  readonly severity: Severity;
+  readonly message: string;
+  /** The line of the input; in a flat file, the record. */
+  readonly line?: number;
+  /** The segment's position in its transaction set, where ST is 1. */
+  readonly position?: number;
+  readonly loop?: string;
+  readonly segment?: string;
+  readonly element?: string;
+  /** The patient control number, or the trace number of a status inquiry. */
+  readonly claim?: string;
+  readonly excerpt?: Excerpt;
+}
+
+export const MAX_FINDINGS = 1000;
+
+/** Counts every finding and keeps the first thousand, so that a file of nothing but faults needs no more memory. */
+export class FindingLog {
+  readonly kept: Finding[] = [];
+  count = 0;
+  errors = 0;
+
+  add(finding: Finding): void {
+    this.addLazily(finding.severity, () => finding);
+  }
+
+  addLazily(severity: Severity, describe: () => Finding): void {
+    this.count++;
+    if (severity === 'error') this.errors++;
+    if (this.kept.length < MAX_FINDINGS) {
+      this.kept.push(describe());
+    } else if (severity === 'error' && this.errors === 1) {
+      // A flood of warnings must not hide why the file was rejected.
+      this.kept[MAX_FINDINGS - 1] = describe();
+    }
+  }
+}
+
+const EXCERPT_WIDTH = 110;
+
+/** Cuts a long text down to the part around the mark. */
+export function excerptOf(text: string, start: number, length: number): Excerpt {
+  const from = text.length > EXCERPT_WIDTH && start > EXCERPT_WIDTH / 2 ? start - 30 : 0;
+  const head = from > 0 ? '...' : '';
+  const tail = text.length > from + EXCERPT_WIDTH ? '...' : '';
+  return {
+    text: head + text.slice(from, from + EXCERPT_WIDTH) + tail,
+    start: head.length + start - from,
+    length: Math.max(1, Math.min(length, from + EXCERPT_WIDTH - start)),
+  };
+}

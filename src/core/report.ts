@@ -1,0 +1,65 @@
+import type { Finding, FindingLog } from './findings.js';
+import { formatCents, type Tally } from './money.js';
+import { groupDigits } from './text.js';
+
+export type OutputKind = 'flat' | 'x12' | 'trn' | 'ta1' | '999' | '277ca' | 'receipt';
+
+export interface Output {
+  readonly kind: OutputKind;
+  /** Absent where the output went to a stream. */
+  readonly path?: string;
+}
+
+export interface Total {
+  /** Claims, inquiries or payments: what CTR20 counts. */
+  readonly units: number;
+  /** What CTR22 counts, in dollars with two decimals. */
+  readonly amount: string;
+}
+
+/** What became of one input. */
+export interface Report {
+  readonly input: string;
+  readonly status: 'accepted' | 'partial' | 'rejected';
+  readonly received: Total;
+  readonly accepted: Total;
+  readonly rejected: Total;
+  readonly findingCount: number;
+  /** The first 1,000. */
+  readonly findings: readonly Finding[];
+  readonly outputs: readonly Output[];
+}
+
+export interface Outcome {
+  readonly received: Tally;
+  readonly accepted: Tally;
+  /** Whether anything went on, even if it has no units, as a 999 has none. */
+  readonly anyAccepted: boolean;
+}
+
+export function summarise(
+  input: string,
+  { received, accepted, anyAccepted }: Outcome,
+  log: FindingLog,
+): Omit<Report, 'outputs'> {
+  const partly = anyAccepted ? 'partial' : 'rejected';
+  return {
+    input,
+    status: log.errors === 0 ? 'accepted' : partly,
+    received: { units: received.units, amount: formatCents(received.cents) },
+    accepted: { units: accepted.units, amount: formatCents(accepted.cents) },
+    rejected: { units: received.units - accepted.units, amount: formatCents(received.cents - accepted.cents) },
+    findingCount: log.count,
+    findings: log.kept,
+  };
+}
+
+/** A small table of received, accepted and rejected. */
+export function formatTotals(report: Pick<Report, 'received' | 'accepted' | 'rejected'>): string[] {
+  const row = (label: string, units: string, amount: string): string =>
+    `${label.padEnd(9)}${units.padStart(11)} ${amount.padStart(17)}`;
+  const rows = (['received', 'accepted', 'rejected'] as const).map((label) =>
+    row(label, groupDigits(String(report[label].units)), groupDigits(report[label].amount)),
+  );
+  return [row('', 'units', 'amount'), ...rows];
+}

@@ -1,0 +1,139 @@
+import { closeSync, ftruncateSync, openSync, readSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+
+const SPACE = 0x20;
+const FIRST_BYTES = 64 * 1024;
+const FULL_BYTES = 512 * 1024;
+
+const unfinished = new Set<Spool>();
+process.once('exit', () => {
+  for (const spool of unfinished) spool.discard();
+});
+
+/**
+ * Output that can still be taken back or patched. It stays in one buffer until that fills, and then goes to a hidden
+ * file. The buffer's unused part is always spaces, so a fixed-width record needs only its data written.
+ */
+export class Spool {
+  buffer = Buffer.alloc(FIRST_BYTES, SPACE);
+  /** The bytes of `buffer` in use. */
+  used = 0;
+  private flushed = 0;
+  private file: { readonly fd: number; readonly path: string } | undefined = undefined;
+
+  constructor(private readonly folder: string) {}
+
+  get size(): number {
+    return this.flushed + this.used;
+  }
+
+  /** Makes room for up to 64 KiB, and says where in `buffer` it starts. The caller then moves `used`. */
+  reserve(length: number): number {
+    if (this.used + length > this.buffer.length) {
+      if (this.buffer.length < FULL_BYTES) {
+        const grown = Buffer.alloc(FULL_BYTES, SPACE);
+        this.buffer.copy(grown);
+        this.buffer = grown;
+      } else {
+        this.flush();
+      }
+    }
+    return this.used;
+  }
+
+  write(text: string): void {
+    for (let from = 0; from < text.length; from += FIRST_BYTES) {
+      const piece = text.length > FIRST_BYTES ? text.slice(from, from + FIRST_BYTES) : text;
+      const at = this.reserve(piece.length);
+      this.used += this.buffer.write(piece, at, 'latin1');
+    }
+  }
+
+  /** Takes back everything after the first `size` bytes. */
+  truncate(size: number): void {
+    const kept = Math.max(size - this.flushed, 0);
+    this.buffer.fill(SPACE, kept, this.used);
+    this.used = kept;
+    if (size < this.flushed) {
+      this.flushed = size;
+      ftruncateSync(this.open().fd, size);
+    }
+  }
+
+  patch(position: number, bytes: Buffer): void {
+    const onDisk = Math.min(Math.max(this.flushed - position, 0), bytes.length);
+    if (onDisk > 0) this.writeAt(bytes, onDisk, position);
+    if (onDisk < bytes.length) bytes.copy(this.buffer, position + onDisk - this.flushed, onDisk);
+  }
+
+  /** The content, in pieces of up to 64 KiB. Each is valid only until the next. */
+  *pieces(): Generator<Buffer> {
+    const piece = this.flushed > 0 ? Buffer.allocUnsafe(FIRST_BYTES) : undefined;
+    for (let position = 0; piece && position < this.flushed; ) {
+      const length = readSync(this.open().fd, piece, 0, Math.min(FIRST_BYTES, this.flushed - position), position);
+      if (length === 0) throw new Error(`${this.open().path} was cut short while in use`);
+      position += length;
+      yield piece.subarray(0, length);
+    }
+    for (let at = 0; at < this.used; at += FIRST_BYTES) {
+      yield this.buffer.subarray(at, Math.min(at + FIRST_BYTES, this.used));
+    }
+  }
+
+  /** Appends the content to another spool, and empties this one. */
+  moveTo(other: Spool): void {
+    for (const piece of this.pieces()) {
+      const at = other.reserve(piece.length);
+      other.used += piece.copy(other.buffer, at);
+    }
+    this.truncate(0);
+  }
+
+  /** Puts all of the content in the hidden file. */
+  flush(): void {
+    this.writeAt(this.buffer, this.used, this.flushed);
+    this.buffer.fill(SPACE, 0, this.used);
+    this.flushed += this.used;
+    this.used = 0;
+  }
+
+  /** Gives the content its final name, which must be on the same file system. */
+  publish(path: string): void {
+    this.flush();
+    const file = this.open();
+    this.close();
+    try {
+      renameSync(file.path, path);
+    } finally {
+      rmSync(file.path, { force: true });
+    }
+  }
+
+  discard(): void {
+    const path = this.file?.path;
+    this.close();
+    if (path !== undefined) rmSync(path, { force: true });
+  }
+
+  private close(): void {
+    const fd = this.file?.fd;
+    this.file = undefined;
+    unfinished.delete(this);
+    if (fd !== undefined) closeSync(fd);
+  }
+
+  private open(): { readonly fd: number; readonly path: string } {
+    if (!this.file) {
+      const path = join(this.folder, `.claimgate-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+      // Claims are patient data, so only the owner may read them.
+      this.file = { fd: openSync(path, 'wx+', 0o600), path };
+      unfinished.add(this);
+    }
+    return this.file;
+  }
+
+  private writeAt(bytes: Buffer, length: number, position: number): void {
+    const { fd } = this.open();
+    for (let done = 0; done < length; ) done += writeSync(fd, bytes, done, length - done, position + done);
+  }
+}

@@ -1,0 +1,46 @@
+import { type Cents, formatCents } from '../core/money.js';
+import { elementOf, type FaultSink } from '../x12/fault.js';
+import { Segment } from '../x12/segment.js';
+import type { Watch } from '../x12/watch.js';
+
+const OUT_OF_BALANCE = '400';
+const SUBMITTED_CHARGES = '178';
+const BELOW_ZERO = '693';
+
+/** CLM02 is the sum of the lines' charges, and is not negative. */
+export function claimBalance(watch: Watch, report: FaultSink): void {
+  const [service, charge] = watch.guide.kind === '837I' ? ['SV2', 3] : ['SV1', 2];
+  const claim = new Segment();
+  let total: Cents | undefined;
+  let sum = 0n;
+  let lines = 0;
+  let charges = 0;
+
+  watch.open('2300', () => {
+    total = undefined;
+    sum = 0n;
+    lines = charges = 0;
+  });
+  watch.segment('2300', 'CLM', (segment) => {
+    total = claim.copyFrom(segment).exactCents(2);
+    if (total === undefined || total >= 0n) return;
+    const message = `CLM02 is ${formatCents(total)}, but a claim's total charge cannot be negative.`;
+    report({ rule: 'negative', message, ...elementOf(claim, 2), statuses: [BELOW_ZERO, SUBMITTED_CHARGES] });
+    total = undefined;
+  });
+  watch.open('2400', () => {
+    lines++;
+  });
+  watch.segment('2400', service, (segment) => {
+    const cents = segment.exactCents(charge);
+    if (cents === undefined) total = undefined;
+    sum += cents ?? 0n;
+    charges++;
+  });
+  watch.close('2300', () => {
+    // An amount that is missing or unreadable has a finding of its own.
+    if (total === undefined || lines === 0 || charges !== lines || total === sum) return;
+    const message = `CLM02 is ${formatCents(total)}, but the lines' charges (${service}0${charge}) add up to ${formatCents(sum)}.`;
+    report({ rule: 'balance', message, ...elementOf(claim, 2), statuses: [OUT_OF_BALANCE, SUBMITTED_CHARGES] });
+  });
+}

@@ -1,0 +1,138 @@
+import { open } from 'node:fs/promises';
+import { UsageError } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
+import { fromEbcdic } from '../records/code-page.js';
+import { FRAMING_BYTES } from '../records/framing.js';
+import type { Progress } from './settings.js';
+import { type Content, detectContent, detectEncoding, type Encoding } from './sniff.js';
+
+/** A path, the bytes themselves, or a stream of them. */
+export type Source = string | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+type Chunks = AsyncGenerator<Buffer, void>;
+
+const CHUNK_BYTES = 256 * 1024;
+const ENCODINGS = {
+  'utf-8': 'UTF-8 with a byte-order mark',
+  'utf-16le': 'UTF-16',
+  'utf-16be': 'UTF-16',
+  ebcdic: 'EBCDIC',
+};
+
+/** An input whose kind is known, as chunks of single-byte or UTF-8 text. A chunk is valid only until the next. */
+export class Input {
+  bytes = 0;
+  content: Content = { format: 'x12' };
+  /** Says what was done to its encoding, if anything. */
+  repair: Finding | undefined = undefined;
+  private total: number | undefined = undefined;
+  private readonly raw: Chunks;
+  private chunks: Chunks;
+
+  private constructor(source: Source) {
+    this.raw = this.chunks = this.count(typeof source === 'string' ? this.readFile(source) : readStream(source));
+  }
+
+  static async open(source: Source): Promise<Input> {
+    const input = new Input(source);
+    let head = await input.peek();
+    const found = detectEncoding(head);
+    if (found) {
+      input.chunks = transcode(input.chunks, found.encoding, found.mark);
+      head = await input.peek();
+      const message = `The file is in ${ENCODINGS[found.encoding]}, and was read as plain text.`;
+      input.repair = { edit: 'file.encoding', severity: 'warning', message, line: 1 };
+    }
+    input.content = detectContent(head.subarray(0, FRAMING_BYTES), head.length < FRAMING_BYTES);
+    return input;
+  }
+
+  /** Feeds a reader until the input ends or the reader stops. */
+  async pump(
+    reader: { readonly stopped: boolean; write(chunk: Buffer): void; end(): void },
+    onProgress?: (progress: Progress) => void,
+  ): Promise<void> {
+    for await (const chunk of this.chunks) {
+      reader.write(chunk);
+      onProgress?.({ bytes: this.bytes, total: this.total });
+      if (reader.stopped) return;
+    }
+    reader.end();
+  }
+
+  async close(): Promise<void> {
+    await this.raw.return();
+  }
+
+  /** The first bytes, which are then read again. */
+  private async peek(): Promise<Buffer> {
+    const rest = this.chunks;
+    const pieces: Buffer[] = [];
+    for (let length = 0; length < FRAMING_BYTES; ) {
+      const { value } = await rest.next();
+      if (!value) break;
+      pieces.push(Buffer.from(value));
+      length += value.length;
+    }
+    const head = Buffer.concat(pieces);
+    this.chunks = prepend(head, rest);
+    return head;
+  }
+
+  private async *count(chunks: Chunks): Chunks {
+    for await (const chunk of chunks) {
+      this.bytes += chunk.length;
+      yield chunk;
+    }
+  }
+
+  /** Two buffers take turns, so the disk reads the next chunk while this one is worked on. */
+  private async *readFile(path: string): Chunks {
+    const file = await open(path);
+    try {
+      const stats = await file.stat();
+      if (stats.isDirectory()) throw new UsageError(`${path} is a folder; name the files in it`);
+      if (stats.isFile()) this.total = stats.size;
+      const buffers = [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+      let reading = file.read(buffers[0], 0, CHUNK_BYTES, null);
+      for (let turn = 1; ; turn ^= 1) {
+        const { buffer, bytesRead } = await reading;
+        if (bytesRead === 0) return;
+        reading = file.read(buffers[turn], 0, CHUNK_BYTES, null);
+        // If reading stops here, nobody is left to await this.
+        reading.catch(() => undefined);
+        yield buffer.subarray(0, bytesRead);
+      }
+    } finally {
+      await file.close();
+    }
+  }
+}
+
+async function* readStream(source: Exclude<Source, string>): Chunks {
+  if (!(source instanceof Uint8Array) && typeof source?.[Symbol.asyncIterator] !== 'function') {
+    throw new UsageError('the input must be a path, a Buffer or a readable stream');
+  }
+  for await (const piece of source instanceof Uint8Array ? [source] : source) {
+    const bytes =
+      typeof piece === 'string' ? Buffer.from(piece) : Buffer.from(piece.buffer, piece.byteOffset, piece.length);
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+  }
+}
+
+async function* prepend(head: Buffer, rest: Chunks): Chunks {
+  yield head;
+  yield* rest;
+}
+
+async function* transcode(chunks: Chunks, encoding: Encoding, mark: number): Chunks {
+  const decoder = encoding.startsWith('utf-16') ? new TextDecoder(encoding) : undefined;
+  let skip = mark;
+  for await (const chunk of chunks) {
+    const bytes = chunk.subarray(skip);
+    skip = 0;
+    if (decoder) yield Buffer.from(decoder.decode(bytes, { stream: true }));
+    else yield encoding === 'ebcdic' ? fromEbcdic(bytes) : bytes;
+  }
+  if (decoder) yield Buffer.from(decoder.decode());
+}

@@ -1,0 +1,57 @@
+// Works out what a call will write, so that it can be refused before it starts.
+import { statSync } from 'node:fs';
+import { join, parse } from 'node:path';
+import { UsageError } from '../core/errors.js';
+import type { OutputKind } from '../core/report.js';
+import type { Source } from './input.js';
+import type { Content } from './sniff.js';
+
+export interface Planned {
+  readonly source: Source;
+  readonly name: string;
+  readonly kinds: readonly OutputKind[];
+}
+
+/** What `translate` may write for each kind of input. */
+export const TRANSLATED_KINDS: Readonly<Record<Content['format'], readonly OutputKind[]>> = {
+  x12: ['flat', 'trn', 'ta1', '999', '277ca'],
+  flat: ['x12'],
+  refused: ['trn'],
+};
+
+export function stemOf(name: string): string {
+  return name === '-' ? 'stdin' : parse(name).name;
+}
+
+/** The same for every path to one file, through links too. */
+function identify(file: { readonly dev: bigint; readonly ino: bigint }): string {
+  return `${file.dev}:${file.ino}`;
+}
+
+export function checkPlan(inputs: readonly Planned[], folder: string): void {
+  const stat = (path: string) => statSync(path, { bigint: true, throwIfNoEntry: false });
+  if (folder === '' || stat(folder)?.isDirectory() === false)
+    throw new UsageError(`the output folder "${folder}" is not a folder`);
+  const sources = new Map<string, string>();
+  for (const { source, name } of inputs) {
+    const file = typeof source === 'string' ? stat(source) : undefined;
+    if (file) sources.set(identify(file), name);
+  }
+  const writers = new Map<string, string>();
+  for (const { name, kinds } of inputs) {
+    for (const path of kinds.map((kind) => join(folder, `${stemOf(name)}.${kind}`))) {
+      // Windows and macOS take names that differ only in case for one file.
+      const rival = writers.get(path.toLowerCase());
+      if (rival !== undefined)
+        throw new UsageError(
+          `${rival} and ${name} would both be written to ${path}; rename one, or use two calls with different folders`,
+        );
+      writers.set(path.toLowerCase(), name);
+      const file = stat(path);
+      const victim = file && sources.get(identify(file));
+      if (victim !== undefined)
+        throw new UsageError(`the output ${path} would replace the input ${victim}; choose another output folder`);
+      if (file?.isDirectory()) throw new UsageError(`the output ${path} would replace a folder`);
+    }
+  }
+}

@@ -1,0 +1,181 @@
+import type { ClaimAck } from '../acks/claim-ack.js';
+import { ClaimWatcher } from '../acks/claim-facts.js';
+import { statusOf } from '../acks/claim-status.js';
+import { type ImplementationAck, isFor999 } from '../acks/implementation-ack.js';
+import { type Cents, Tally } from '../core/money.js';
+import { claimTooLong, MAX_CLAIM_SEGMENTS } from '../edits/claim-limit.js';
+import { checkSt, checkTrailer, missingTrailer } from '../edits/envelope.js';
+import { applySetEdits } from '../edits/set-edits.js';
+import { checkElements } from '../x12/elements.js';
+import { type Fault, type FaultSink, isError } from '../x12/fault.js';
+import type { Guide, LoopNode, SegmentNode } from '../x12/guide.js';
+import { codeOf, SE, Segment, ST } from '../x12/segment.js';
+import { type Visitor, Walker } from '../x12/walker.js';
+import { Watch } from '../x12/watch.js';
+import type { Answers } from './answers.js';
+import { ClaimScopes } from './claim-scopes.js';
+import type { Destination, Undo } from './destination.js';
+import { FlatDestination } from './flat-destination.js';
+import type { Settings } from './settings.js';
+
+export interface SetContext {
+  readonly settings: Settings;
+  readonly answers: Answers | undefined;
+  /** Whether a bad claim may be dropped alone, which takes a 277CA to say so. */
+  readonly dropsClaims: boolean;
+  readonly received: Tally;
+  record(fault: Fault, guide: Guide | undefined, claim: string | undefined): void;
+}
+
+/** IK502 for a fault in ST01, ST02 and ST03. */
+const ST_CODES = ['6', '6', '7', 'I6'];
+/** Faults that hold for an element wherever its segment belongs. */
+const PLACELESS_RULES = ['too-short', 'too-long', 'character', 'delimiter', 'number', 'date', 'time', 'folded'];
+
+/** Reads the transaction sets of one guide: places and checks each segment, and passes on what is good. */
+export class SetReader implements Visitor {
+  private readonly walker: Walker;
+  private readonly watch: Watch;
+  private readonly watcher: ClaimWatcher | undefined;
+  private readonly unitCode: number;
+  private readonly report: FaultSink = (fault) => this.fault(fault);
+  private readonly header = new Segment();
+
+  private destination: Destination | undefined = undefined;
+  private undo: Undo | undefined = undefined;
+  private ack: ImplementationAck | undefined = undefined;
+  private claimAck: ClaimAck | undefined = undefined;
+  private scopes: ClaimScopes | undefined = undefined;
+  private received = new Tally();
+  private position = 0;
+  private rejected = false;
+  private cutOff = false;
+  private codes: string[] = [];
+  /** The claim, payment or inquiry being read. */
+  private unit: { readonly id: string; readonly cents: Cents; readonly start: number } | undefined = undefined;
+
+  constructor(
+    private readonly guide: Guide,
+    private readonly context: SetContext,
+  ) {
+    this.walker = new Walker(guide, this);
+    this.watch = new Watch(guide);
+    this.unitCode = guide.unit ? codeOf(guide.unit.segment) : -1;
+    applySetEdits(this.watch, this.report);
+    this.watcher = this.hasClaims && context.answers ? new ClaimWatcher(this.watch) : undefined;
+    if (this.watcher) this.watch.close('2000A', () => this.claimAck?.closeProvider());
+  }
+
+  private get hasClaims(): boolean {
+    return this.context.dropsClaims && this.guide.unit?.segment === 'CLM';
+  }
+
+  open(st: Segment, destination: Destination | undefined, ack: ImplementationAck | undefined): void {
+    this.destination = destination;
+    this.undo = destination?.checkpoint();
+    this.ack = ack;
+    this.claimAck = this.watcher && this.context.answers?.claimAck(this.watcher);
+    const flat = destination instanceof FlatDestination ? destination : undefined;
+    this.scopes = this.hasClaims ? new ClaimScopes(flat, (claim) => this.claimAck?.claim(claim)) : undefined;
+    this.received = new Tally();
+    this.rejected = this.cutOff = false;
+    this.codes = [];
+    st.position = this.position = 1;
+    this.header.copyFrom(st);
+    ack?.openSet(st);
+    checkSt(st, this.guide, this.context.settings.edits, this.report);
+    this.walker.start(st);
+  }
+
+  read(segment: Segment): void {
+    segment.position = ++this.position;
+    const { unit } = this;
+    if (unit && this.position - unit.start === MAX_CLAIM_SEGMENTS) this.fault(claimTooLong(segment));
+    this.walker.step(segment);
+  }
+
+  /** `next` is the SE, or what came instead. Returns what goes on, or undefined if the set is rejected. */
+  close(next: Segment | undefined, gs: Segment): Tally | undefined {
+    if (next?.code === SE) {
+      this.read(next);
+      checkTrailer('SE', next, this.header, this.position, this.report);
+    } else {
+      this.unit = undefined;
+      this.fault(missingTrailer('SE', this.header, next));
+      this.cutOff = true;
+    }
+    this.walker.finish();
+    const accepted = this.rejected ? undefined : (this.scopes?.accepted ?? this.received);
+    if (accepted && next && (accepted.units > 0 || !this.scopes)) this.destination?.closeSet(next);
+    else this.undo?.();
+    this.ack?.closeSet(!this.rejected, this.codes);
+    this.claimAck?.close(gs, !this.rejected);
+    return accepted;
+  }
+
+  openLoop(loop: LoopNode, segment: Segment | undefined): void {
+    if (loop.isLevel) this.scopes?.openLevel(loop);
+    const starter = loop.children[0] as SegmentNode;
+    if (starter.isUnit && loop.parent) {
+      this.scopes?.open(loop);
+      if (segment) this.openUnit(segment);
+    }
+    for (const hook of this.watch.openHooks[loop.index]) hook(loop);
+  }
+
+  closeLoop(loop: LoopNode): void {
+    for (const hook of this.watch.closeHooks[loop.index]) hook(loop);
+    if (loop.isLevel) {
+      this.scopes?.closeLevel();
+    } else if ((loop.children[0] as SegmentNode).isUnit) {
+      this.scopes?.closeClaim(this.unit, this.watcher?.claim);
+      this.unit = undefined;
+    }
+  }
+
+  placed(segment: Segment, node: SegmentNode): void {
+    checkElements(segment, node, this.report);
+    for (const hook of this.watch.segmentHooks[node.index]) hook(segment);
+    if (!this.rejected && !this.scopes?.dropping && node.code !== SE) this.destination?.write(segment, node);
+  }
+
+  misplaced(segment: Segment, node: SegmentNode | undefined): void {
+    if (segment.code === this.unitCode && (node?.isUnit ?? true)) this.count(segment);
+    for (const hook of this.watch.misplacedHooks) hook(segment);
+    if (!node) return;
+    checkElements(segment, node, (fault) => {
+      if (PLACELESS_RULES.includes(fault.rule)) this.fault({ ...fault, loop: node.loop });
+    });
+  }
+
+  fault(fault: Fault): void {
+    // What is wrong with the last claim of a file that was cut off is only that.
+    if (this.cutOff) return;
+    const { guide, context, unit } = this;
+    context.record(fault, guide, unit?.id);
+    if (!isError(fault)) return;
+    const inHeader = fault.segment.code === ST && fault.element !== undefined;
+    const code = fault.envelopeCode ?? (inHeader ? ST_CODES[Math.min(fault.element ?? 0, 3)] : undefined);
+    if (code !== undefined) {
+      this.codes.push(code);
+      this.rejected = true;
+      return;
+    }
+    const reported = isFor999(fault);
+    if (reported) this.ack?.fault(fault, unit?.id);
+    const confined = this.scopes?.reject(() => statusOf(fault, guide));
+    if (!confined || (reported && context.settings.rejectScope === 'set')) this.rejected = true;
+  }
+
+  private openUnit(segment: Segment): void {
+    this.unit = { id: segment.whole(this.guide.unit?.id ?? 1), cents: this.count(segment), start: segment.position };
+  }
+
+  private count(segment: Segment): Cents {
+    const charge = this.guide.unit?.charge;
+    const cents = charge ? segment.countCents(charge) : 0n;
+    this.received.count(cents);
+    this.context.received.count(cents);
+    return cents;
+  }
+}

@@ -1,0 +1,72 @@
+import { existsSync } from 'node:fs';
+import { type ClaimsSystem, claimControlNumber } from '../balance/claim-numbers.js';
+import { type Stamp, stampOf } from '../core/dates.js';
+import { UsageError } from '../core/errors.js';
+import { oneOf } from '../core/text.js';
+import { EDIT_LEVELS, type EditLevel } from '../edits/levels.js';
+
+export const REJECT_SCOPES = ['claim', 'set'] as const;
+
+export interface Progress {
+  readonly bytes: number;
+  /** The input's size, where that is known. */
+  readonly total: number | undefined;
+}
+
+export interface Options {
+  /** `guide` by default. */
+  readonly edits?: EditLevel;
+  /** The time of receipt. The same input and time give the same bytes. */
+  readonly now?: Date;
+  /** An IANA zone for the dates and times that are written; UTC by default. */
+  readonly timeZone?: string;
+  /** `set` rejects a whole 837 set for any error that its 999 reports; by default a bad claim is dropped alone. */
+  readonly rejectScope?: (typeof REJECT_SCOPES)[number];
+  /** A folder of layout files that override the built-in ones. */
+  readonly layouts?: string;
+  /** The name of an input that is not a path; `stdin` by default. */
+  readonly name?: string;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** Options with their defaults, and the source of control numbers, for one input. */
+export interface Settings {
+  readonly edits: EditLevel;
+  readonly stamp: Stamp;
+  readonly rejectScope: (typeof REJECT_SCOPES)[number];
+  readonly layouts: string | undefined;
+  nextInterchange(): number;
+  /** For the input's `ordinal`th accepted claim, from 1. */
+  claimNumber(system: ClaimsSystem, ordinal: number): string;
+  /** CTR17, for the input's `ordinal`th block. */
+  blockId(controlNumber: string, ordinal: number): string;
+}
+
+function checkChoice(name: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) throw new UsageError(`${name} is "${value}"; it must be ${oneOf(choices)}`);
+}
+
+export function settle({
+  edits = 'guide',
+  now = new Date(),
+  timeZone,
+  rejectScope = 'claim',
+  layouts,
+}: Options): Settings {
+  checkChoice('edits', edits, EDIT_LEVELS);
+  checkChoice('rejectScope', rejectScope, REJECT_SCOPES);
+  if (!(now instanceof Date)) throw new UsageError('now must be a Date');
+  if (layouts !== undefined && !existsSync(layouts))
+    throw new UsageError(`the layouts folder ${layouts} does not exist`);
+  const stamp = stampOf(now, timeZone);
+  let interchanges = 0;
+  return {
+    edits,
+    stamp,
+    rejectScope,
+    layouts,
+    nextInterchange: () => ++interchanges,
+    claimNumber: (system, ordinal) => claimControlNumber(system, stamp, ordinal),
+    blockId: (controlNumber, ordinal) => `${stamp.julian.slice(2)}${stamp.time}-${controlNumber}-${ordinal}`,
+  };
+}

@@ -1,0 +1,89 @@
+// Reads an ISA, which is where an interchange declares its delimiters.
+import { decodeText, foldToAscii } from '../core/text.js';
+import type { Delimiters } from './segment.js';
+
+/** ISA01 to ISA16. */
+export const ISA_WIDTHS = [2, 10, 2, 10, 2, 15, 2, 15, 6, 4, 1, 5, 9, 1, 1, 1];
+const PADDED = [2, 4, 6, 8];
+
+/** How far to look: an ISA is 106 bytes, before any wrapping. */
+export const HEADER_BYTES = 512;
+
+export interface Header {
+  /** From the segment id on. */
+  readonly elements: string[];
+  /** As Latin-1 strings of their bytes; a file saved as UTF-8 may have two or three for one delimiter. */
+  readonly delimiters: Delimiters;
+  /** The bytes to skip. A terminator that is a line break is left to be counted as one. */
+  readonly length: number;
+  readonly misPadded: boolean;
+}
+
+const CHARACTER = /[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}|./gs;
+
+const isBreak = (char: string): boolean => char === '\r' || char === '\n';
+const isDelimiter = (char: string): boolean => !/^[A-Za-z0-9 ]?$/.test(char);
+
+/** Undefined where the text only looks like the start of an ISA. */
+export function readHeader(text: string): Header | undefined {
+  const chars = text.match(CHARACTER) ?? [];
+  let at = 0;
+  const next = (): string => {
+    while (at < chars.length && isBreak(chars[at])) at++;
+    return chars[at++] ?? '';
+  };
+  if (next() + next() + next() !== 'ISA') return undefined;
+  const element = next();
+  if (!isDelimiter(element)) return undefined;
+
+  const elements = ['ISA'];
+  while (elements.length < 16) {
+    let value = '';
+    for (let char = next(); char !== element; char = next()) {
+      if (char === '' || value.length > 60) return undefined;
+      value += char;
+    }
+    elements.push(value);
+  }
+  const component = next();
+  elements.push(component);
+
+  // A line break here is the terminator, unless the line was only wrapped and the real one follows.
+  const afterComponent = at;
+  while (at < chars.length && (isBreak(chars[at]) || chars[at] === ' ')) at++;
+  const broken = chars.slice(afterComponent, at).some(isBreak);
+  let terminator = chars[at++] ?? '';
+  if (!isDelimiter(terminator) || terminator === element || (broken && terminator === '\t')) {
+    if (!broken) return undefined;
+    terminator = '\n';
+    at = afterComponent;
+  }
+  if (component === '' || component === element || component === terminator) return undefined;
+
+  const texts = elements.map((value) => decodeText(Buffer.from(value, 'latin1')));
+  const repeats = texts[11].length === 1 && isDelimiter(elements[11]);
+  const repetition = repeats && ![component, terminator].includes(elements[11]) ? elements[11] : '';
+  return {
+    elements: texts.map((value, index) => (PADDED.includes(index) ? foldToAscii(value).trim() : value)),
+    delimiters: { element, component: isDelimiter(component) ? component : '', repetition, terminator },
+    length: chars.slice(0, at).join('').length,
+    misPadded: PADDED.some((index) => texts[index].length !== ISA_WIDTHS[index - 1]),
+  };
+}
+
+/**
+ * The delimiters to write with: `*` and `~`, and the interchange's own other two where they are visible ASCII and
+ * distinct.
+ */
+export function writingDelimiters(repetition: string, component: string): Delimiters {
+  const usable = (char: string): boolean => /^[!-}]$/.test(char) && isDelimiter(char) && char !== '*';
+  const ownRepetition = usable(repetition) && repetition !== component ? repetition : undefined;
+  const fallback = ownRepetition === ':' ? '>' : ':';
+  const chosen = usable(component) ? component : fallback;
+  return {
+    element: '*',
+    component: chosen,
+    repetition: ownRepetition ?? (chosen === '^' ? '|' : '^'),
+    terminator: '~',
+  };
+}

@@ -1,0 +1,76 @@
+// Joins a flat layout to the dictionary: which element each field holds, and how it is spelled there.
+import { UsageError } from '../core/errors.js';
+import type { Field, Layout, RecordLayout } from '../records/layout.js';
+import { findStructure } from './dictionary.js';
+import { codeOf } from './segment.js';
+import { elementId, type SyntaxNote, syntaxNotes } from './shape.js';
+
+/** Loop id, loop sequence, segment id and segment sequence. */
+export const KEY_BYTES = 18;
+export const KEY_SEGMENT_ID = 10;
+
+const ENVELOPE = ['ISA', 'GS', 'SE', 'GE', 'IEA'];
+
+export interface Slot {
+  readonly field: Field;
+  readonly element: number;
+  /** From 1, even for a simple element. */
+  readonly component: number;
+  /** N0: right-justified and zero-filled. */
+  readonly isWhole: boolean;
+  readonly min: number;
+  /** CMS keeps some slots that the guide never uses. */
+  used: boolean;
+}
+
+export interface RecordPlan {
+  readonly layout: RecordLayout;
+  readonly length: number;
+  /** The segment id as the key has it. */
+  readonly key: Buffer;
+  /** In the order of their elements. */
+  readonly slots: readonly Slot[];
+  /** By element, then by component from 0. */
+  readonly slotsAt: readonly (readonly (Slot | undefined)[])[];
+  readonly notes: readonly SyntaxNote[];
+}
+
+export function compileRecords(layout: Layout): Map<number, RecordPlan> {
+  return new Map([...layout.values()].map((record) => [codeOf(record.id), compileRecord(record)]));
+}
+
+function compileRecord(layout: RecordLayout): RecordPlan {
+  const refuse = (problem: string): UsageError => new UsageError(`${layout.where}: ${problem}`);
+  const structure = findStructure(layout.id);
+  if (!structure) throw refuse(`${layout.id} is not a segment of any guide`);
+
+  const slots = layout.fields.map((field): Slot => {
+    const match = field.id.startsWith(layout.id) ? /^(\d\d)(?:-(\d+))?$/.exec(field.id.slice(layout.id.length)) : null;
+    const element = Number(match?.[1]);
+    const component = Number(match?.[2] ?? 1);
+    const whole = structure.elements.get(element);
+    const data = match?.[2] ? whole?.composite?.elements.get(component) : whole;
+    if (!data || data.composite) throw refuse(`${field.id} is not an element or component of ${layout.id}`);
+    if (field.offset < KEY_BYTES) throw refuse(`${field.id} starts inside the ${KEY_BYTES}-byte key`);
+    if ((data.type === 'R') !== (field.picture !== undefined)) {
+      throw refuse(`${field.id} ${field.picture ? 'takes no picture' : 'is a decimal, and needs a picture'}`);
+    }
+    return { field, element, component, isWhole: data.type === 'N0', min: data.min, used: false };
+  });
+  slots.sort((a, b) => a.element - b.element || a.component - b.component);
+
+  // The walker checks each value against its slot, but the envelope does not pass the walker.
+  for (const [element, { max }] of ENVELOPE.includes(layout.id) ? structure.elements : []) {
+    if (slots.some((slot) => slot.element === element && slot.field.length >= max)) continue;
+    throw refuse(`${elementId(layout.id, element)} needs a field of at least ${max} bytes`);
+  }
+
+  const slotsAt: (Slot | undefined)[][] = Array.from({ length: structure.size + 1 }, () => []);
+  for (const slot of slots) {
+    const row = slotsAt[slot.element];
+    while (row.length < slot.component - 1) row.push(undefined);
+    row.push(slot);
+  }
+  const key = Buffer.from(layout.id.padEnd(4));
+  return { layout, length: layout.length, key, slots, slotsAt, notes: syntaxNotes(structure) };
+}

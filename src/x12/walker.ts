@@ -1,0 +1,230 @@
+import { oneOf, plural, quote } from '../core/text.js';
+import { type Fault, nameOf } from './fault.js';
+import { type Guide, type LoopNode, type SegmentNode, starterOf } from './guide.js';
+import {
+  entriesAhead,
+  entriesBehind,
+  type Leg,
+  type Move,
+  matchesKey,
+  movesFrom,
+  pathInside,
+  resembles,
+} from './routes.js';
+import { HL, type Segment } from './segment.js';
+
+type Entry = SegmentNode | LoopNode;
+
+export interface Visitor {
+  /** `segment` starts the loop, unless the loop's first segment is missing. */
+  openLoop(loop: LoopNode, segment: Segment | undefined): void;
+  closeLoop(loop: LoopNode): void;
+  /** The segment has its place, in `segment.node`. */
+  placed(segment: Segment, node: SegmentNode): void;
+  /** The segment has no place, but is something like this node. */
+  misplaced(segment: Segment, node: SegmentNode | undefined): void;
+  fault(fault: Fault): void;
+}
+
+const titleOf = (entry: Entry): string => `${entry.isLoop ? `Loop ${entry.id}` : entry.id} (${entry.name})`;
+const within = (loop: LoopNode): string => (loop.parent ? `loop ${loop.id}` : 'the transaction set');
+
+/** Places each segment of a transaction set in its guide, and reports what is missing, repeated or out of place. */
+export class Walker {
+  private at: SegmentNode;
+  /** Occurrences of each node within the current occurrence of its loop. */
+  private readonly seen: Int32Array;
+  /** Required nodes that another finding already accounts for. */
+  private readonly excused: Uint8Array;
+  /** HL01 of each open level. */
+  private readonly levelIds: Float64Array;
+  /** After a loop that could not be placed: the loops that the next segments may belong to. */
+  private adrift: readonly LoopNode[] | undefined = undefined;
+
+  constructor(
+    private readonly guide: Guide,
+    private readonly visitor: Visitor,
+  ) {
+    this.at = starterOf(guide.root);
+    this.seen = new Int32Array(guide.nodes.length);
+    this.excused = new Uint8Array(guide.nodes.length);
+    this.levelIds = new Float64Array(guide.nodes.length);
+  }
+
+  start(header: Segment): void {
+    this.adrift = undefined;
+    this.seen[this.guide.root.index] = 0;
+    this.enter(this.guide.root, header);
+    this.arrive(header, starterOf(this.guide.root));
+  }
+
+  step(segment: Segment): void {
+    if (this.adrift && this.drift(segment, this.adrift)) return;
+    const moves = movesFrom(this.at, segment.code);
+    const move = this.choose(segment, moves);
+    if (move) this.take(segment, move);
+    else this.recover(segment, moves);
+  }
+
+  /** Closes the loops that are open, without asking what they lack. */
+  finish(): void {
+    for (let loop: LoopNode | undefined = this.at.loop; loop; loop = loop.parent) this.visitor.closeLoop(loop);
+  }
+
+  private choose(segment: Segment, moves: readonly Move[]): Move | undefined {
+    let usedUp: Move | undefined;
+    for (const move of moves) {
+      const { keys, entry } = move;
+      let matched = 0;
+      while (matched < keys.length && matchesKey(segment, keys[matched])) matched++;
+      if (matched < keys.length) continue;
+      if (this.seen[entry.index] < entry.max) return move;
+      usedUp ??= move;
+    }
+    return usedUp;
+  }
+
+  private take(segment: Segment, { target, entry, legs }: Move): void {
+    this.travel(segment, legs);
+    if (entry.isLoop) this.enter(entry, segment);
+    else this.seen[entry.index]++;
+    if (this.seen[entry.index] > entry.max) this.reportRepeat(segment, entry, target);
+    this.arrive(segment, target);
+  }
+
+  private travel(segment: Segment, legs: readonly Leg[]): void {
+    for (const { passes, closes } of legs) {
+      for (const entry of passes) {
+        if (this.seen[entry.index] === 0 && this.excused[entry.index] === 0) this.reportMissing(segment, entry);
+      }
+      if (closes) this.visitor.closeLoop(closes);
+    }
+  }
+
+  private enter(loop: LoopNode, segment: Segment | undefined): void {
+    const first = loop.children[0].index;
+    const excused = segment ? 0 : 1;
+    for (let index = first; index < first + loop.children.length; index++) {
+      this.seen[index] = 0;
+      this.excused[index] = excused;
+    }
+    this.seen[loop.index]++;
+    if (loop.isLevel) this.levelIds[loop.index] = segment?.number(1) ?? -1;
+    this.visitor.openLoop(loop, segment);
+  }
+
+  private arrive(segment: Segment, node: SegmentNode): void {
+    this.at = node;
+    segment.node = node;
+    segment.occurrence = node.loop.parent ? this.seen[node.loop.index] : 0;
+    this.visitor.placed(segment, node);
+  }
+
+  private reportMissing(segment: Segment, entry: Entry): void {
+    const { id: subject, loop, keys } = starterOf(entry);
+    const qualifier = keys[0]?.use.codes.length === 1 ? ` with ${keys[0].id} of ${keys[0].use.codes[0]}` : '';
+    const message = entry.isLoop
+      ? `${titleOf(entry)} is required, and is missing before this segment. It starts with ${subject}${qualifier}.`
+      : `${titleOf(entry)}${qualifier} is required in ${within(loop)}, and is missing before this segment.`;
+    this.visitor.fault({ rule: 'missing', message, segment, loop, subject, segmentCode: '3' });
+  }
+
+  private reportRepeat(segment: Segment, entry: Entry, { loop }: SegmentNode): void {
+    const times = entry.max === 1 ? 'once' : plural(entry.max, 'time');
+    const message = `${titleOf(entry)} may occur only ${times} in ${within(entry.isLoop ? (entry.parent ?? loop) : loop)}.`;
+    this.visitor.fault({ rule: 'repeats', message, segment, loop, segmentCode: entry.isLoop ? '4' : '5' });
+  }
+
+  /** Finds the likeliest reading of a segment that fits nowhere, so that one fault gives one finding. */
+  private recover(segment: Segment, moves: readonly Move[]): void {
+    const near = moves.find(({ target }) => resembles(segment, target));
+    const behind = entriesBehind(this.at).filter((entry) => starterOf(entry).code === segment.code);
+    const late =
+      behind.find((entry) => resembles(segment, starterOf(entry))) ?? (moves.length > 0 ? undefined : behind[0]);
+    if (near) this.take(segment, near);
+    else if (late) this.reportLate(segment, late);
+    else if (segment.code === HL && moves.length > 0) this.takeLevel(segment, moves);
+    else if (moves.length === 1) this.take(segment, moves[0]);
+    else if (moves.length > 1) this.reportQualifier(segment, moves);
+    else if (!this.openWithoutStart(segment)) this.reportUnknown(segment);
+  }
+
+  /** HL03 is no help, so a level that it could skip to decides, and then HL02. */
+  private takeLevel(segment: Segment, moves: readonly Move[]): void {
+    if (this.openWithoutStart(segment)) return;
+    const parentId = segment.number(2);
+    const child = moves.find(({ target }) => this.levelIds[target.loop.parent?.index ?? 0] === parentId);
+    this.take(segment, child ?? moves[moves.length - 1]);
+  }
+
+  private reportLate(segment: Segment, entry: Entry): void {
+    const node = starterOf(entry);
+    const message = `${titleOf(entry)} is out of order: it belongs before ${this.at.id} (${this.at.name}).`;
+    this.visitor.fault({ rule: 'order', message, segment, loop: node.loop, segmentCode: '7' });
+    if (entry.isLoop) this.adrift = [entry];
+    this.visitor.misplaced(segment, node);
+  }
+
+  private reportQualifier(segment: Segment, moves: readonly Move[]): void {
+    const owed = moves.find(({ entry }) => entry.required && this.seen[entry.index] + this.excused[entry.index] === 0);
+    if (owed) this.excused[owed.entry.index] = 1;
+    const { target } = owed ?? moves[0];
+    const [key] = target.keys;
+    const value = segment.text(key.position, key.component || 1);
+    const codes = [...new Set(moves.flatMap(({ keys }) => keys[0].use.codes))].sort();
+    this.visitor.fault({
+      rule: value ? 'code' : 'required',
+      message: `${nameOf(key)} is ${value ? quote(value) : 'missing'}; here it must be ${oneOf(codes)}.`,
+      segment,
+      loop: target.loop,
+      element: key.position,
+      component: key.component,
+      reference: key.use.data.reference,
+      elementCode: value ? '7' : '1',
+    });
+    const loops = moves.flatMap(({ entry }) => (entry.isLoop ? [entry] : []));
+    if (loops.length > 0) this.adrift = loops;
+    this.visitor.misplaced(segment, target);
+  }
+
+  private drift(segment: Segment, loops: readonly LoopNode[]): boolean {
+    const entries = loops.flatMap((loop) => loop.children.slice(1));
+    const node = entries.find((entry) => !entry.isLoop && resembles(segment, entry));
+    if (node) this.visitor.misplaced(segment, starterOf(node));
+    else this.adrift = undefined;
+    return node !== undefined;
+  }
+
+  private openWithoutStart(segment: Segment): boolean {
+    for (const { entry, legs } of entriesAhead(this.at)) {
+      const path = entry.isLoop ? pathInside(entry, segment) : undefined;
+      if (!path) continue;
+      this.travel(segment, legs);
+      for (const loop of path) {
+        this.enter(loop, undefined);
+        this.at = starterOf(loop);
+        const message = `This segment belongs in loop ${loop.id} (${loop.name}), but the ${this.at.id} that starts the loop is missing.`;
+        this.visitor.fault({ rule: 'missing', message, segment, loop, subject: this.at.id, segmentCode: '3' });
+      }
+      this.step(segment);
+      return true;
+    }
+    return false;
+  }
+
+  private reportUnknown(segment: Segment): void {
+    const { loop } = this.at;
+    const known = this.guide.nodes.some((node) => !node.isLoop && node.code === segment.code);
+    const message = known
+      ? `${segment.id} has no place here, after ${this.at.id} in ${within(loop)}.`
+      : `${quote(segment.whole(0))} is not a segment of the ${this.guide.kind}.`;
+    this.visitor.fault({
+      rule: known ? 'unexpected' : 'unknown',
+      message,
+      segment,
+      loop,
+      segmentCode: known ? '2' : '1',
+    });
+    this.visitor.misplaced(segment, undefined);
+  }
+}
