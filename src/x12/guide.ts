@@ -5,8 +5,11 @@ import type { Transaction } from './kinds.js';
 import { type LoopUse, readGuideMap, type SegmentUse } from './notation.js';
 import { compileRecords, type RecordPlan } from './record-plan.js';
 import type { Move } from './routes.js';
-import { codeOf, HL } from './segment.js';
+import { codeOf } from './segment.js';
 import { compileShape, type Element, type Shape } from './shape.js';
+
+/** As good as no limit, and still a small integer to the engine. */
+const NO_LIMIT = 2 ** 30 - 1;
 
 interface Node {
   readonly index: number;
@@ -83,23 +86,28 @@ function compileGuide(transaction: Transaction, layouts?: string): Guide {
   };
 
   const add = (use: SegmentUse | LoopUse, place: number, parent: LoopNode): SegmentNode | LoopNode => {
-    const common = { index: nodes.length, id: use.id, name: use.name, required: use.required, max: use.max, place };
-    if ('children' in use) return loopNode(common, parent, codeOf(use.children[0].id) === HL);
-    const code = codeOf(use.id);
+    if ('children' in use) return loopNode(nodes.length, use, place, parent);
+    const { id, name, required } = use;
+    const code = codeOf(id);
     const record = records.get(code);
     const shape = shapes.get(use) ?? shapeOf(use, record);
     shapes.set(use, shape);
     const { unit } = transaction;
-    const isUnit = unit?.segment === use.id && (unit.loop ?? parent.id) === parent.id;
+    // Spelled out, not spread: spreading gives the nodes many hidden classes, which slows the walk.
     return {
-      ...common,
+      index: nodes.length,
+      id,
+      name,
+      required,
+      max: Math.min(use.max, NO_LIMIT),
+      place,
       isLoop: false,
       code,
       loop: parent,
       shape,
       keys: keysOf(shape),
       record,
-      isUnit,
+      isUnit: unit?.segment === id && (unit.loop ?? parent.id) === parent.id,
       moves: new Map(),
     };
   };
@@ -118,18 +126,30 @@ function compileGuide(transaction: Transaction, layouts?: string): Guide {
     });
   };
 
-  const root = loopNode(
-    { index: 0, id: '', name: 'Transaction Set', required: true, max: 1, place: 0 },
-    undefined,
-    false,
-  );
+  const set: LoopUse = { id: '', name: 'Transaction Set', required: true, max: 1, children: readGuideMap(name) };
+  const root = loopNode(0, set, 0, undefined);
   nodes.push(root);
-  fill(root, readGuideMap(name));
+  fill(root, set.children);
   return { ...transaction, shortName: transaction.version.slice(6, 10), root, nodes, records };
 }
 
-function loopNode(common: Node, parent: LoopNode | undefined, isLevel: boolean): LoopNode {
-  return { ...common, isLoop: true, parent, children: [], isLevel, key: Buffer.from(common.id.padEnd(6)) };
+function loopNode(index: number, use: LoopUse, place: number, parent: LoopNode | undefined): LoopNode {
+  const { id, name, required } = use;
+  const max = Math.min(use.max, NO_LIMIT);
+  const isLevel = use.children[0].id === 'HL';
+  return {
+    index,
+    id,
+    name,
+    required,
+    max,
+    place,
+    isLoop: true,
+    parent,
+    children: [],
+    isLevel,
+    key: Buffer.from(id.padEnd(6)),
+  };
 }
 
 function keysOf(shape: Shape): Element[] {
