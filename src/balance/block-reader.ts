@@ -1,5 +1,6 @@
 import { excerptOf, type Finding, type FindingLog } from '../core/findings.js';
 import { quote } from '../core/text.js';
+import type { RecordLayout } from '../records/layout.js';
 import { fieldOf } from '../records/record.js';
 import type { RecordSink } from '../records/record-reader.js';
 import { type Counter, Counters } from './counters.js';
@@ -55,8 +56,8 @@ export class BlockReader implements RecordSink {
     }
   }
 
-  expectedLength(record: Buffer): number | undefined {
-    return Ctr.startsRecord(record) ? ctrLayout().length : this.block?.counter?.lengthOf(record);
+  layoutOf(record: Buffer): RecordLayout | undefined {
+    return Ctr.startsRecord(record) ? ctrLayout() : this.block?.counter?.layoutOf(record);
   }
 
   abort(finding: Finding): void {
@@ -89,6 +90,10 @@ export class BlockReader implements RecordSink {
       this.report(ctr, 'CTR02', 'code', `${found}, which name no kind of block. An 837 needs P or I in CTR04.`);
       return 'out of balance';
     }
+    if (ctr.text('CTR01') === 'CTRE') {
+      this.report(ctr, 'CTR01', 'alone', 'An end-of-day record (CTRE) stands alone; these records need a CTRD.');
+      return 'out of balance';
+    }
     let balanced = !this.broken;
     for (const field of TOTAL_FIELDS) {
       const sent = ctr.total(field, field.sent);
@@ -103,9 +108,11 @@ export class BlockReader implements RecordSink {
   }
 
   private readReceipt(ctr: Ctr): BlockVerdict {
-    const failed = TOTAL_FIELDS.filter(({ receivedSwitch }) => ctr.text(receivedSwitch).endsWith('1'));
-    for (const { receivedSwitch, noun } of failed) {
-      this.report(ctr, receivedSwitch, 'receipt', `This receipt says that its block's ${noun} were out of balance.`);
+    const failed = TOTAL_FIELDS.filter((field) => !ctr.confirms(field));
+    for (const { sent, received, receivedSwitch, noun } of failed) {
+      const [stated, counted, verdict] = [sent, received, receivedSwitch].map((id) => quote(ctr.text(id)));
+      const found = `${sent} is ${stated}, ${received} is ${counted} and ${receivedSwitch} is ${verdict}`;
+      this.report(ctr, receivedSwitch, 'receipt', `This receipt has its block's ${noun} out of balance: ${found}.`);
     }
     const message = 'This is a receipt, which says that its block balanced. It has no records to recount.';
     if (failed.length === 0) this.report(ctr, 'CTR27', 'receipt', message, 'warning');

@@ -1,4 +1,5 @@
 // How each kind of block is recounted, from its records alone.
+import type { RecordLayout } from '../records/layout.js';
 import { readCents } from '../records/record.js';
 import { type Guide, loadGuide } from '../x12/guide.js';
 import { findByControl } from '../x12/kinds.js';
@@ -10,7 +11,7 @@ export interface Counter {
   /** The guide of an X12 block. */
   readonly guide: Guide | undefined;
   count(record: Buffer, totals: Totals): void;
-  lengthOf(record: Buffer): number | undefined;
+  layoutOf(record: Buffer): RecordLayout | undefined;
 }
 
 export class Counters {
@@ -41,6 +42,6 @@ function x12Counter(guide: Guide): Counter {
       totals.units++;
       if (amount) totals.cents += readCents(record, amount) ?? 0n;
     },
-    lengthOf: (record: Buffer): number | undefined => guide.records.get(recordCode(record))?.length,
+    layoutOf: (record: Buffer): RecordLayout | undefined => guide.records.get(recordCode(record))?.layout,
   };
 }

@@ -115,14 +115,31 @@ export class Ctr {
     return text === undefined ? undefined : Number(text);
   }
 
-  /** The CTR again, with the receiver's counts and its verdict on each. A count too large to state is left blank. */
-  receipt(counted: Totals): Buffer {
+  /** Whether this, as a receipt, shows that a total arrived as it was sent. */
+  confirms(field: TotalField): boolean {
+    const sent = this.total(field, field.sent);
+    const verdict = this.text(field.receivedSwitch);
+    const passed = /^[XR]0$/.test(verdict) || (verdict === '' && this.lacks(field));
+    return passed && sent !== undefined && sent === this.total(field, field.received);
+  }
+
+  private lacks({ total }: TotalField): boolean {
+    return total === 'cents' && WITHOUT_DOLLARS.includes(this.text('CTR02'));
+  }
+
+  /**
+   * The CTR again, with the receiver's counts and its verdict on each. A count too large to state is left blank. A block
+   * that is `held` though its totals agree fails on its records, so that its sender does not take it for delivered.
+   */
+  receipt(counted: Totals, held: boolean): Buffer {
     const letter = this.text('CTR01') === 'CTRR' ? 'R' : 'X';
     const receipt = Buffer.from(this.bytes);
+    const failed = TOTAL_FIELDS.filter((field) => this.total(field, field.sent) !== counted[field.total]);
+    if (held && failed.length === 0) failed.push(TOTAL_FIELDS[0]);
     for (const field of TOTAL_FIELDS) {
-      const { total, sent, received, receivedSwitch } = field;
-      const agrees = this.total(field, sent) === counted[total];
-      const unused = agrees && total === 'cents' && WITHOUT_DOLLARS.includes(this.text('CTR02'));
+      const { total, received, receivedSwitch } = field;
+      const agrees = !failed.includes(field);
+      const unused = agrees && this.lacks(field);
       const slot = fieldOf(ctrLayout(), received);
       const value = spellTotal(counted[total]);
       writeFields(receipt, ctrLayout(), { [receivedSwitch]: unused ? '' : `${letter}${agrees ? 0 : 1}` });

@@ -1,7 +1,8 @@
-import { mkdirSync } from 'node:fs';
+import { createWriteStream, mkdirSync, openSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { setImmediate } from 'node:timers/promises';
 import { parseIsoTime } from '../core/dates.js';
 import { UsageError } from '../core/errors.js';
 import { Spool } from '../core/spool.js';
@@ -66,7 +67,7 @@ export async function runGenerate(kind: string, flags: GenerateFlags): Promise<v
   };
   if (flags.flat && options.faultRate)
     throw new UsageError('a flat file holds only accepted claims, so --flat cannot have --faults');
-  const source = generate(options);
+  const source = interruptible(generate(options));
   const write = async (target: Writable): Promise<void> => {
     if (!flags.flat) return pipeline(source, target);
     const { translate } = await import('../translate/translate.js');
@@ -81,7 +82,18 @@ export async function runGenerate(kind: string, flags: GenerateFlags): Promise<v
   });
 }
 
-async function writeWhole(path: string, write: (target: Writable) => Promise<void>): Promise<void> {
+/** Making and writing the bytes never waits, so without a pause Ctrl-C would be heard only at the end. */
+async function* interruptible(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) yield await setImmediate(chunk);
+}
+
+async function writeWhole(name: string, write: (target: Writable) => Promise<void>): Promise<void> {
+  const existing = statSync(name, { throwIfNoEntry: false });
+  if (existing?.isDirectory() || /(^|[\\/])$/.test(name))
+    throw new UsageError(`--out is "${name}"; it must name a file`);
+  // A pipe or a device is written to, never replaced; so is the file behind a link.
+  if (existing && !existing.isFile()) return write(createWriteStream(name, { fd: openSync(name, 'w') }));
+  const path = existing ? realpathSync(name) : name;
   mkdirSync(dirname(path), { recursive: true });
   const spool = new Spool(dirname(path));
   const target = new Writable({

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { constants } from 'node:os';
 import { Command, CommanderError, Option } from 'commander';
+import { discardSpools } from '../core/spool.js';
 import { EDIT_LEVELS } from '../edits/levels.js';
 import { describeFailure, EXIT_FAILURE } from './exit.js';
 import type { FileFlags } from './file-commands.js';
@@ -71,9 +71,13 @@ program
     await runGenerate(kind, flags);
   });
 
-// Exiting, rather than dying of the signal, lets the spools remove their hidden files.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-  process.once(signal, () => process.exit(128 + constants.signals[signal]));
+// The signal is raised again, since process.exit would wait for a read from a silent pipe.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.once(signal, () => {
+    discardSpools();
+    process.kill(process.pid, signal);
+  });
+}
 // A reader that has seen enough, such as `head`, must not stop a translation halfway.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE') return;

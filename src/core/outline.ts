@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { UsageError } from './errors.js';
+import { readTextFile } from './text-file.js';
 
 /** One entry of a file in maps/, with the entries indented under it. */
 export interface Entry {
@@ -15,9 +15,7 @@ export function mapPath(name: string): string {
 }
 
 export function readOutline(path: string): Entry[] {
-  const bytes = readFileSync(path);
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8';
-  return parseOutline(bytes.toString(encoding).replace(/^\uFEFF/, ''), path);
+  return parseOutline(readTextFile(path), path);
 }
 
 /** Indentation nests, `#` starts a comment, and a line that ends in a comma or a colon goes on in the next. */

@@ -6,9 +6,13 @@ const FIRST_BYTES = 64 * 1024;
 const FULL_BYTES = 512 * 1024;
 
 const unfinished = new Set<Spool>();
-process.once('exit', () => {
+
+/** Removes every hidden file, for a process that is about to end. */
+export function discardSpools(): void {
   for (const spool of unfinished) spool.discard();
-});
+}
+
+process.once('exit', discardSpools);
 
 /**
  * Output that can still be taken back or patched. It stays in one buffer until that fills, and then goes to a hidden
@@ -51,6 +55,7 @@ export class Spool {
 
   /** Takes back everything after the first `size` bytes. */
   truncate(size: number): void {
+    if (size >= this.size) return;
     const kept = Math.max(size - this.flushed, 0);
     this.buffer.fill(SPACE, kept, this.used);
     this.used = kept;

@@ -15,14 +15,15 @@ const CP037 = Buffer.from(
 
 /**
  * Reads both 037 and 1047. They differ in where `^`, `[` and `]` are, and each has at the other's three places a
- * character beyond ASCII, which no record may hold. NL is a line end, and HIGH-VALUES stay as they are.
+ * character beyond ASCII, which no record may hold. NL is a line end. HIGH-VALUES stay as they are, and so do
+ * the LF and Ctrl-Z that a PC adds without converting them.
  */
 export const FROM_EBCDIC: Uint8Array = Uint8Array.from(CP037);
 FROM_EBCDIC[0x5f] = 0x5e;
 FROM_EBCDIC[0xad] = 0x5b;
 FROM_EBCDIC[0xbd] = 0x5d;
 FROM_EBCDIC[0x15] = 0x0a;
-FROM_EBCDIC[0xff] = 0xff;
+for (const kept of [0x0a, 0x1a, 0xff]) FROM_EBCDIC[kept] = kept;
 
 export function fromEbcdic(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.map((byte) => FROM_EBCDIC[byte]));

@@ -31,7 +31,17 @@ export function loadLayout(name: string, overrides?: string): Layout {
   const file = `${name}.layout`;
   const paths = [mapPath(file)];
   if (overrides !== undefined && existsSync(join(overrides, file))) paths.push(join(overrides, file));
-  return new Map(paths.flatMap(readOutline).map((entry) => [recordId(entry), parseRecord(entry)]));
+  return new Map(paths.flatMap((path) => [...readRecords(path)]));
+}
+
+function readRecords(path: string): Layout {
+  const records = new Map<string, RecordLayout>();
+  for (const entry of readOutline(path)) {
+    const record = parseRecord(entry);
+    if (records.has(record.id)) throw mapError(entry, `${record.id} is listed twice`);
+    records.set(record.id, record);
+  }
+  return records;
 }
 
 function recordId(entry: Entry): string {
@@ -39,18 +49,24 @@ function recordId(entry: Entry): string {
 }
 
 function parseRecord(record: Entry): RecordLayout {
+  const id = recordId(record);
   const fields: Field[] = [];
   let length = 0;
-  for (const entry of record.children) {
+  // A field that is indented further than its neighbours is still a field.
+  for (const entry of descendants(record)) {
     const field = parseField(entry);
     if (field.offset < length) throw mapError(entry, `${field.id} starts inside the field before it`);
-    if (fields.some(({ id }) => id === field.id)) throw mapError(entry, `${field.id} is listed twice`);
+    if (fields.some((other) => other.id === field.id)) throw mapError(entry, `${field.id} is listed twice`);
     fields.push(field);
     length = field.offset + field.length;
     if (length > MAX_RECORD_BYTES) throw mapError(entry, `a record has at most ${MAX_RECORD_BYTES} bytes`);
   }
   if (fields.length === 0) throw mapError(record, 'a record needs its fields, indented under it');
-  return { id: recordId(record), length, fields, where: record.where };
+  return { id, length, fields, where: record.where };
+}
+
+function descendants(entry: Entry): Entry[] {
+  return entry.children.flatMap((child) => [child, ...descendants(child)]);
 }
 
 function parseField(entry: Entry): Field {

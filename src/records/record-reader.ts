@@ -1,17 +1,18 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Finding } from '../core/findings.js';
-import { groupDigits, toWindows1252 } from '../core/text.js';
+import { groupDigits } from '../core/text.js';
 import { FROM_EBCDIC } from './code-page.js';
 import type { Framing } from './framing.js';
-import { MAX_RECORD_BYTES } from './layout.js';
+import { MAX_RECORD_BYTES, type RecordLayout } from './layout.js';
+import { narrowRecord } from './narrow.js';
 
 export interface RecordSink {
   /** `record` holds `length` bytes and then spaces, so a record that lost its trailing blanks reads as if it had not. */
   record(record: Buffer, length: number, number: number): void;
   /** Reading ends here, and the rest of the file is not read. */
   abort(finding: Finding): void;
-  /** How long the record should be, if its key tells. */
-  expectedLength(record: Buffer): number | undefined;
+  /** The record's layout, if its key tells. */
+  layoutOf(record: Buffer): RecordLayout | undefined;
 }
 
 const SPACE = 0x20;
@@ -19,6 +20,10 @@ const LF = 0x0a;
 const CR = 0x0d;
 const CTRL_Z = 0x1a;
 const WORD_BYTES = 4;
+
+/** Blanks, LOW-VALUES, and what editors and transfers add at the end of a file. */
+const isPadding = (byte: number): boolean =>
+  byte === SPACE || byte === 0 || byte === CTRL_Z || byte === LF || byte === CR;
 
 /** Splits a flat file into records, in any framing and code page, wherever its chunks end. */
 export class RecordReader {
@@ -45,12 +50,15 @@ export class RecordReader {
 
   end(): void {
     if (this.stopped) return;
-    const { form } = this.framing;
+    const { form, ebcdic } = this.framing;
+    if (form === 'lines' || form === 'fixed') {
+      this.emit();
+      return;
+    }
     const leftover = this.record.subarray(0, this.length);
-    const padding = leftover.every((byte) => byte === LF || byte === CR || byte === CTRL_Z);
-    if (form === 'lines' || (form === 'fixed' && !padding)) this.emit();
-    else if (form !== 'fixed' && (this.owed > 0 || !padding))
+    if (this.owed > 0 || !(ebcdic ? toLatin1(leftover) : leftover).every(isPadding)) {
       this.abort('The file is cut off in the middle of a record.');
+    }
   }
 
   private splitLines(chunk: Buffer): void {
@@ -110,29 +118,15 @@ export class RecordReader {
     this.length = 0;
     if (framing.ebcdic && framing.form !== 'lines') toLatin1(record.subarray(0, filled));
     let length = framing.ebcdic ? filled : this.narrow(filled);
-    while (length > 0 && (record[length - 1] === SPACE || record[length - 1] === CTRL_Z)) record[--length] = SPACE;
+    while (length > 0 && isPadding(record[length - 1])) record[--length] = SPACE;
     if (length > 0 && !this.stopped) this.sink.record(record, length, this.number);
     record.fill(SPACE, 0, filled);
   }
 
-  /**
-   * An editor that saves as UTF-8 makes one accented letter several bytes, which would shift every field after it.
-   * A record that has just its layout's length was padded by bytes, and is left alone.
-   */
   private narrow(length: number): number {
     const bytes = this.record.subarray(0, length);
     if (isAscii(bytes) || !isUtf8(bytes) || this.framing.form === 'fixed') return length;
-    if (length === this.sink.expectedLength(this.record)) return length;
-    const narrowed = [
-      ...bytes
-        .toString('utf8')
-        .replace(/^\uFEFF/, '')
-        .normalize('NFC'),
-    ]
-      .map(toWindows1252)
-      .join('');
-    bytes.fill(SPACE);
-    return bytes.write(narrowed, 'latin1');
+    return narrowRecord(bytes, this.sink.layoutOf(this.record));
   }
 
   private abort(problem: string): void {

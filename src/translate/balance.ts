@@ -60,7 +60,9 @@ export async function balance(source: Source, options: BalanceOptions = {}): Pro
       outcome.received.add(counted);
       if (verdict === 'balanced') outcome.accepted.add(counted);
       outcome.anyAccepted ||= verdict === 'balanced';
-      if (verdict.includes('balance')) outputs?.spool('receipt').write(`${ctr.receipt(counted).toString('latin1')}\n`);
+      if (verdict === 'balanced' || verdict === 'out of balance') {
+        outputs?.spool('receipt').write(`${ctr.receipt(counted, verdict !== 'balanced').toString('latin1')}\n`);
+      }
       if (blocks.length < MAX_BLOCKS) blocks.push(describe(ctr, counted, verdict));
     };
 

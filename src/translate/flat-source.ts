@@ -35,6 +35,7 @@ export class FlatSource implements BlockSink {
     const code = recordCode(record);
     const plan = guide.records.get(code);
     if (plan && guide.setId === '837' && isInternal(record, code, plan)) return;
+    this.segments++;
     const segment = this.decoder.decode(record, length, plan, plan && this.renumber(record, code, plan));
     segment.line = line;
     if (this.trailer || (code === ISA && this.started)) {
@@ -74,7 +75,6 @@ export class FlatSource implements BlockSink {
   }
 
   private renumber(record: Buffer, code: number, plan: RecordPlan): string[] | undefined {
-    this.segments++;
     switch (code) {
       case ISA:
         this.groups = 0;
@@ -90,7 +90,7 @@ export class FlatSource implements BlockSink {
         this.ancestors = [];
         return undefined;
       case HL:
-        return this.renumberLevel(slotText(record, plan, 1), slotText(record, plan, 2));
+        return this.renumberLevel(levelId(record, plan, 1), levelId(record, plan, 2));
       case SE:
         return [String(this.segments)];
       case GE:
@@ -116,6 +116,11 @@ export class FlatSource implements BlockSink {
 function slotText(record: Buffer, plan: RecordPlan, element: number): string {
   const { offset = KEY_BYTES, length = 0 } = plan.slotsAt[element][0]?.field ?? {};
   return record.toString('latin1', offset, offset + length).trim();
+}
+
+/** `01` and `1` are the same level. */
+function levelId(record: Buffer, plan: RecordPlan, element: number): string {
+  return slotText(record, plan, element).replace(/^0+(?=\d)/, '');
 }
 
 function isInternal(record: Buffer, code: number, plan: RecordPlan): boolean {

@@ -12,6 +12,7 @@ export type Source = string | Uint8Array | AsyncIterable<Uint8Array | string>;
 type Chunks = AsyncGenerator<Buffer, void>;
 
 const CHUNK_BYTES = 256 * 1024;
+const LOOKS_LIKE_CONTENT = /^\s*(ISA\W\d\d\W|CTR[DER].{50}\d{7})/;
 const ENCODINGS = {
   'utf-8': 'UTF-8 with a byte-order mark',
   'utf-16le': 'UTF-16',
@@ -34,6 +35,10 @@ export class Input {
   }
 
   static async open(source: Source): Promise<Input> {
+    // The system's error would repeat all of the text, patients and all, as a file name.
+    if (typeof source === 'string' && LOOKS_LIKE_CONTENT.test(source)) {
+      throw new UsageError('a string is taken for a path; pass the content of a file as Buffer.from(text)');
+    }
     const input = new Input(source);
     let head = await input.peek();
     const found = detectEncoding(head);
@@ -114,6 +119,9 @@ async function* readStream(source: Exclude<Source, string>): Chunks {
     throw new UsageError('the input must be a path, a Buffer or a readable stream');
   }
   for await (const piece of source instanceof Uint8Array ? [source] : source) {
+    if (typeof piece !== 'string' && !(piece instanceof Uint8Array)) {
+      throw new UsageError('the input stream must give bytes or text, not objects');
+    }
     const bytes =
       typeof piece === 'string' ? Buffer.from(piece) : Buffer.from(piece.buffer, piece.byteOffset, piece.length);
     for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);

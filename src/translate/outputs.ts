@@ -2,6 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
+import { UsageError } from '../core/errors.js';
 import type { Output, OutputKind } from '../core/report.js';
 import { Spool } from '../core/spool.js';
 
@@ -20,6 +21,9 @@ export class Outputs {
     private readonly stem: string,
     private readonly kinds: readonly OutputKind[],
   ) {
+    if (typeof target !== 'string' && typeof target !== 'function') {
+      throw new UsageError('`out` must be a folder, or a function that gives a stream for each kind of output');
+    }
     this.folder = typeof target === 'string' ? target : tmpdir();
     mkdirSync(this.folder, { recursive: true });
   }

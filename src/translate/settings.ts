@@ -1,9 +1,9 @@
-import { existsSync } from 'node:fs';
 import { type ClaimsSystem, claimControlNumber } from '../balance/claim-numbers.js';
 import { type Stamp, stampOf } from '../core/dates.js';
 import { UsageError } from '../core/errors.js';
 import { oneOf } from '../core/text.js';
 import { EDIT_LEVELS, type EditLevel } from '../edits/levels.js';
+import { checkLayoutOverrides } from './layout-overrides.js';
 
 export const REJECT_SCOPES = ['claim', 'set'] as const;
 
@@ -56,8 +56,7 @@ export function settle({
   checkChoice('edits', edits, EDIT_LEVELS);
   checkChoice('rejectScope', rejectScope, REJECT_SCOPES);
   if (!(now instanceof Date)) throw new UsageError('now must be a Date');
-  if (layouts !== undefined && !existsSync(layouts))
-    throw new UsageError(`the layouts folder ${layouts} does not exist`);
+  if (layouts !== undefined) checkLayoutOverrides(layouts);
   const stamp = stampOf(now, timeZone);
   let interchanges = 0;
   return {

@@ -1,4 +1,5 @@
 // Tells what a file is from its first bytes.
+import { detectUtf16 } from '../core/text-file.js';
 import { fromEbcdic } from '../records/code-page.js';
 import { detectFraming, type Framing } from '../records/framing.js';
 
@@ -13,13 +14,13 @@ const UNPACK = 'Unpack it, and send the file inside.';
 const ORIGINAL = 'Send the EDI file itself.';
 
 const SIGNATURES: readonly (readonly [start: RegExp, what: string, advice: string])[] = [
-  [/^PK\x03\x04.*(xl\/|opendocument\.spreadsheet)/s, 'a spreadsheet', ORIGINAL],
+  [/^PK\x03\x04.*(xl\/(work|_rels|theme|styles)|opendocument\.spreadsheet)/s, 'a spreadsheet', ORIGINAL],
   [/^PK\x03\x04.*(word\/|\[Content_Types\]\.xml)/s, 'an Office document or spreadsheet', ORIGINAL],
   [/^\xD0\xCF\x11\xE0/, 'an Excel spreadsheet or Word document', ORIGINAL],
   [/^PK[\x03\x05]/, 'a ZIP archive', UNPACK],
   [/^\x1F\x8B/, 'a gzip archive', UNPACK],
   [/^(BZh\d1AY|7z\xBC\xAF|Rar!|\xFD7zXZ|\x28\xB5\x2F\xFD)/, 'a compressed archive', UNPACK],
-  [/^.{257}ustar/s, 'a tar archive', UNPACK],
+  [/^.{257}ustar( {2})?\0/s, 'a tar archive', UNPACK],
   [/^\s*%PDF-/, 'a PDF', ORIGINAL],
   [/^\{\\rtf/, 'a rich-text (RTF) document', 'Save it as plain text.'],
   [/^(\x89PNG|\xFF\xD8\xFF|GIF8|II\*\0|MM\0\*)/, 'an image', ORIGINAL],
@@ -31,12 +32,10 @@ const SIGNATURES: readonly (readonly [start: RegExp, what: string, advice: strin
 
 /** The encoding to undo before anything else, and the bytes of its mark. Undefined for plain bytes. */
 export function detectEncoding(head: Buffer): { readonly encoding: Encoding; readonly mark: number } | undefined {
-  const start = head.toString('latin1', 0, 8);
-  if (start.startsWith('\xEF\xBB\xBF')) return { encoding: 'utf-8', mark: 3 };
-  if (/^\xFF\xFE(?!\0\0)/.test(start)) return { encoding: 'utf-16le', mark: 2 };
-  if (start.startsWith('\xFE\xFF')) return { encoding: 'utf-16be', mark: 2 };
-  if (/^([^\0]\0){4}/.test(start)) return { encoding: 'utf-16le', mark: 0 };
-  if (/^(\0[^\0]){4}/.test(start)) return { encoding: 'utf-16be', mark: 0 };
+  if (head.toString('latin1', 0, 3) === '\xEF\xBB\xBF') return { encoding: 'utf-8', mark: 3 };
+  const utf16 = detectUtf16(head);
+  // The decoder drops its own mark.
+  if (utf16) return { encoding: utf16, mark: 0 };
   if (fromEbcdic(head.subarray(0, 3)).toString('latin1') === 'ISA') return { encoding: 'ebcdic', mark: 0 };
   return undefined;
 }

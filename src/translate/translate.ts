@@ -76,6 +76,8 @@ async function read(
     const blocks = new BlockReader(log, new FlatSource(reader), settings.layouts);
     await input.pump(new RecordReader(content.framing, blocks), onProgress);
     blocks.end();
+    // A recount is known only at its block's end, but it is the first thing to read.
+    log.kept.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
     return reader;
   }
   const destination = outputs && new FlatDestination(outputs.spool('flat'), settings);

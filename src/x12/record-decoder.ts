@@ -12,6 +12,8 @@ import { foldValue } from './tokenizer.js';
 const SPACE = 0x20;
 const ZERO = 0x30;
 const HIGH_VALUE = 0xff;
+/** Stands in for a value that cannot be read, so that no total or balance takes its bytes for a number. */
+const UNKNOWN = 0x3f;
 
 /** CR 3180's marks, in a slot's last byte, on a number that did not fit. */
 const FLAGS: Readonly<Record<string, string>> = { X: 'too large', Y: 'having too many decimals', Z: 'too precise' };
@@ -95,7 +97,7 @@ export class RecordDecoder {
         if (slot.component === 1) this.plainZeros |= bitOf(slot.element);
         return slot.used ? spelled : size;
       }
-      this.refuseNumber(record, slot, end);
+      return this.refuse(record, slot, end, size);
     }
     let from = offset;
     if (slot.isWhole) while (from < end - slot.min && (record[from] === ZERO || record[from] === SPACE)) from++;
@@ -105,18 +107,22 @@ export class RecordDecoder {
       forbidden |= this.forbidden[record[from]];
       bytes[at++] = record[from];
     }
-    if (forbidden !== 0) this.segment.suspect = true;
+    if (forbidden === 0) return at;
+    if (record.subarray(offset, end).every((byte) => byte === HIGH_VALUE)) return this.refuse(record, slot, end, size);
+    this.segment.suspect = true;
     return at;
   }
 
-  private refuseNumber(record: Buffer, { field, element, component }: Slot, end: number): void {
+  private refuse(record: Buffer, { field, element, component }: Slot, end: number, size: number): number {
     const text = record.toString('latin1', field.offset, end);
     const flag = text.length === field.length && text.length > (field.picture?.digits ?? 0) && FLAGS[text.slice(-1)];
-    const flagged = record[field.offset] === HIGH_VALUE ? 'not fitting its picture (HIGH-VALUES)' : flag;
+    const flagged = record[field.offset] === HIGH_VALUE ? 'not fitting its field (HIGH-VALUES)' : flag;
     const message = flagged
       ? `is flagged as ${flagged}, so its true value is not known.`
       : `is ${quote(text)}, which is not a number in the picture ${field.picture?.text}.`;
     this.segment.remark({ element, component, severity: 'error', rule: flagged ? 'flagged' : 'picture', message });
+    this.segment.bytes[size] = UNKNOWN;
+    return size + 1;
   }
 
   /** FISS may write zeros for an absent amount. Where the element that the amount depends on is absent, it did. */

@@ -1,0 +1,23 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { UsageError } from '../core/errors.js';
+import { oneOf } from '../core/text.js';
+import { loadGuide } from '../x12/guide.js';
+import { TRANSACTIONS } from '../x12/kinds.js';
+
+const BY_FILE = new Map(TRANSACTIONS.filter((it) => it.control).map((it) => [`${it.kind.toLowerCase()}.layout`, it]));
+
+/** Reads every override before any work starts. One passed over for its name would leave the built-in layout in use. */
+export function checkLayoutOverrides(folder: string): void {
+  const stats = statSync(folder, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) {
+    throw new UsageError(`the layouts folder ${folder} ${stats ? 'is not a folder' : 'does not exist'}`);
+  }
+  for (const file of readdirSync(folder)) {
+    const transaction = BY_FILE.get(file);
+    if (transaction) loadGuide(transaction, folder);
+    else if (/^[^.].*\.layout(\.txt)?$/i.test(file)) {
+      throw new UsageError(`${join(folder, file)} overrides nothing; its name must be ${oneOf([...BY_FILE.keys()])}`);
+    }
+  }
+}
