@@ -9,7 +9,6 @@ import { echoId, type Reply } from './reply.js';
 const FUNCTIONAL_IDS = ['BE', 'HB', 'HC', 'HI', 'HN', 'HP', 'HR', 'HS', 'RA'];
 const ELEMENT_ERRORS = '8';
 const SEGMENTS_IN_ERROR = '5';
-const INVALID_CHARACTER = '6';
 /** IK302 and AK902 to AK904 have six digits. */
 const LARGEST_COUNT = 999_999;
 
@@ -80,7 +79,7 @@ export class ImplementationAck {
     const copy = this.reply.writer.echo(value, 99);
     const place = [String(element), component ? String(Math.min(component, 99)) : ''];
     // A copy that had to be altered would mislead.
-    const faithful = elementCode !== INVALID_CHARACTER || copy === value;
+    const faithful = copy === value.slice(0, 99).trim();
     this.write('IK4', place, /^\d+$/.test(reference ?? '') ? `${reference}` : '', elementCode, faithful ? copy : '');
   }
 

@@ -37,6 +37,9 @@ export function claimBalance(watch: Watch, report: FaultSink): void {
     sum += cents ?? 0n;
     charges++;
   });
+  watch.misplacedHooks.push((segment) => {
+    if (segment.id === service) total = undefined;
+  });
   watch.close('2300', () => {
     // An amount that is missing or unreadable has a finding of its own.
     if (total === undefined || lines === 0 || charges !== lines || total === sum) return;

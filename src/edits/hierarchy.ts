@@ -1,75 +1,107 @@
 // HL and LX order.
 import { quote } from '../core/text.js';
 import { elementOf, type FaultSink } from '../x12/fault.js';
-import type { LoopNode } from '../x12/guide.js';
 import { codeOf, Segment } from '../x12/segment.js';
 import { ANY_LOOP, type Watch } from '../x12/watch.js';
 
 const HAS_CHILDREN = codeOf('1');
 const HAS_NONE = codeOf('0');
-const OPENS_A_PERSON = [codeOf('SBR'), codeOf('PAT')];
 /** IK403 for a value that breaks one of the guide's rules. */
 const PATTERN = 'I12';
+const LEVEL_MARKS = new Map([
+  ['NM1*85', '2000A'],
+  ['SBR', '2000B'],
+  ['NM1*IL', '2000B'],
+  ['PAT', '2000C'],
+  ['NM1*QC', '2000C'],
+  ['DMG', '2000C'],
+]);
 
 interface Level {
   readonly header: Segment;
-  /** False where the HL itself is missing. */
+  readonly parent: Level | undefined;
+  /** Whether the guide lets HL04 be either 0 or 1. */
+  readonly childIsOptional: boolean;
+  /** False where the HL is missing or its number is wrong, and so nothing can be judged by it. */
   known: boolean;
   children: number;
+}
+
+/** The level of an 837 that a segment is the mark of. Out of place, it shows that such a level's HL was lost. */
+function levelNamedBy(segment: Segment): string | undefined {
+  const mark = segment.id === 'NM1' ? `NM1*${segment.text(1)}` : segment.id;
+  // Another payer's billing provider (loop 2330G) has the same code, but no name.
+  return mark === 'NM1*85' && !segment.has(3) ? undefined : LEVEL_MARKS.get(mark);
 }
 
 /** HL01 counts up from 1, HL02 names the parent, and HL04 says whether there are children. */
 export function levelOrder(watch: Watch, report: FaultSink): void {
   const levels: Level[] = [];
   let count = 0;
-  let previous = 0;
+  let expected = 0;
+  /** Whether an HL may have been lost since the last, which has its finding already. */
+  let lostOne = false;
   watch.open('', () => {
-    count = previous = 0;
+    count = expected = 0;
+    lostOne = false;
+  });
+  watch.misplacedHooks.push((segment) => {
+    const id = levelNamedBy(segment);
+    lostOne ||= id !== undefined;
+    for (const level of levels) if (level && level.header.node?.loop.id === id) level.known = false;
   });
 
   watch.segment(ANY_LOOP, 'HL', (segment) => {
-    const loop = segment.node?.loop as LoopNode;
+    const level = levels[segment.node?.loop.index ?? 0];
     const id = segment.number(1);
-    count++;
     // Either way of counting is taken, so that one wrong number does not condemn all that follow.
-    if (id !== count && id !== previous + 1 && segment.has(1)) {
-      const message = `HL01 is ${quote(segment.whole(1))}, but levels are numbered from 1 in order, and this is number ${previous + 1}.`;
+    const inOrder = id === count || id === expected || (lostOne && id === expected + 1);
+    level.known = inOrder && !isAbove(level, id);
+    level.header.copyFrom(segment);
+    if (!level.known && segment.has(1)) {
+      const message = `HL01 is ${quote(segment.whole(1))}, but levels are numbered from 1 in order, and this is number ${inOrder ? count : expected}.`;
       report({ rule: 'sequence', message, ...elementOf(segment, 1), elementCode: PATTERN });
     }
-    previous = id > 0 ? id : count;
-    const parent = loop.parent?.isLevel ? levels[loop.parent.index] : undefined;
-    if (parent?.known) checkParent(segment, parent, report);
-    levels[loop.index].header.copyFrom(segment);
-    levels[loop.index].known = true;
+    expected = id > 0 ? id : count;
+    lostOne = false;
+    if (level.parent?.known) checkParent(segment, level.parent, report);
   });
 
   for (const loop of watch.guide.nodes) {
     if (!loop.isLoop || !loop.isLevel) continue;
-    const level: Level = { header: new Segment(), known: false, children: 0 };
     const childLoops = loop.children.filter((child) => child.isLoop && child.isLevel);
     const childIsOptional = childLoops.length > 0 && childLoops.every((child) => !child.required);
+    const parent = levels[loop.parent?.index ?? 0];
+    const level: Level = { header: new Segment(), parent, childIsOptional, known: false, children: 0 };
     levels[loop.index] = level;
     watch.open(loop.id, () => {
+      count++;
+      expected++;
       level.known = false;
       level.children = 0;
+      if (parent) parent.children++;
     });
     watch.close(loop.id, () => {
-      if (!level.known || !childIsOptional || level.children > 0 || level.header.packed(4) !== HAS_CHILDREN) return;
+      if (lostOne || level.children > 0) return;
+      if (!level.known || !childIsOptional || level.header.packed(4) !== HAS_CHILDREN) return;
       const message = 'HL04 is 1, but no level stands under this one, so it must be 0.';
       report({ rule: 'children', message, ...elementOf(level.header, 4), elementCode: PATTERN });
     });
   }
 }
 
-function checkParent(segment: Segment, parent: Level, report: FaultSink): void {
-  const { header } = parent;
-  parent.children++;
-  if (segment.has(2) && segment.number(2) !== header.number(1)) {
+function isAbove({ parent }: Level, id: number): boolean {
+  return parent !== undefined && ((parent.known && parent.header.number(1) === id) || isAbove(parent, id));
+}
+
+function checkParent(segment: Segment, { header, childIsOptional }: Level, report: FaultSink): void {
+  // They are text, so 01 is not 1.
+  if (segment.has(2) && (segment.number(2) !== header.number(1) || segment.length(2) !== header.length(1))) {
     const above = `${header.node?.loop.name} above it has HL01 ${quote(header.whole(1))}`;
     const message = `HL02 is ${quote(segment.whole(2))}, but the ${above}.`;
     report({ rule: 'parent', message, ...elementOf(segment, 2), elementCode: PATTERN });
   }
-  if (header.packed(4) === HAS_NONE) {
+  if (childIsOptional && header.packed(4) === HAS_NONE) {
     const message = `HL04 is 0, but the level at segment ${segment.position} stands under this one, so it must be 1.`;
     report({ rule: 'children', message, ...elementOf(header, 4), elementCode: PATTERN });
   }
@@ -79,7 +111,6 @@ function checkParent(segment: Segment, parent: Level, report: FaultSink): void {
 export function claimOwners(watch: Watch, report: FaultSink): void {
   const subscriber = new Segment();
   let isEmpty = false;
-  let strayPerson = 0;
   watch.segment('2000B', 'HL', (segment) => {
     subscriber.copyFrom(segment);
     isEmpty = segment.packed(4) === HAS_NONE;
@@ -95,18 +126,22 @@ export function claimOwners(watch: Watch, report: FaultSink): void {
     isEmpty = false;
   });
 
-  // With its HL lost, the next person's claims would be paid to the person before.
+  // With its HL lost, the next person's or provider's claims would pass for those of the one before.
+  const strays = new Map<string, number>();
   watch.misplacedHooks.push((segment) => {
-    if (OPENS_A_PERSON.includes(segment.code)) strayPerson = segment.position;
+    const level = levelNamedBy(segment);
+    if (level && !strays.has(level)) strays.set(level, segment.position);
   });
-  for (const loop of ['2000B', '2000C']) {
-    watch.open(loop, () => {
-      strayPerson = 0;
+  for (const level of ['2000A', '2000B', '2000C']) {
+    watch.open(level, () => {
+      if (strays.size > 0) for (const id of strays.keys()) if (id >= level) strays.delete(id);
     });
   }
   watch.segment('2300', 'CLM', (segment) => {
-    if (strayPerson === 0) return;
-    const message = `It is not certain whose claim this is: segment ${strayPerson} starts another subscriber or patient, with no HL before it.`;
+    if (strays.size === 0) return;
+    const owner = strays.has('2000A') ? 'billing provider' : 'subscriber or patient';
+    const position = strays.get('2000A') ?? Math.min(...strays.values());
+    const message = `It is not certain whose claim this is: segment ${position} may belong to another ${owner}, with no HL before it.`;
     report({ rule: 'owner', message, segment, segmentCode: '2' });
   });
 }
@@ -114,19 +149,20 @@ export function claimOwners(watch: Watch, report: FaultSink): void {
 /** LX01 counts a claim's lines from 1. */
 export function lineOrder(watch: Watch, report: FaultSink): void {
   let count = 0;
-  let previous = 0;
+  let expected = 0;
   watch.open('2300', () => {
-    count = previous = 0;
+    count = expected = 0;
   });
   watch.open('2400', () => {
     count++;
+    expected++;
   });
   watch.segment('2400', 'LX', (segment) => {
     const number = segment.number(1);
-    if (number >= 0 && number !== count && number !== previous + 1) {
+    if (number >= 0 && number !== count && number !== expected) {
       const message = `LX01 is ${number}, but a claim's lines are numbered from 1 in order, and this is line ${count}.`;
       report({ rule: 'sequence', message, ...elementOf(segment, 1), elementCode: PATTERN });
     }
-    previous = number;
+    if (number >= 0) expected = number;
   });
 }

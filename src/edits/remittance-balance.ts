@@ -1,4 +1,4 @@
-// The 835's three balances. Where an amount is unreadable it has a finding of its own, and its sums are not judged.
+// The 835's three balances. Where an amount is unreadable or out of place it has a finding of its own, and its sums are not judged.
 import { type Cents, formatCents } from '../core/money.js';
 import { elementOf, type FaultSink } from '../x12/fault.js';
 import { Segment } from '../x12/segment.js';
@@ -70,6 +70,10 @@ export function remittanceBalance(watch: Watch, report: FaultSink): void {
   // A positive PLB amount is money held back.
   watch.segment('', 'PLB', (segment) => {
     payment.adjustments = plus(payment.adjustments, sumOf(segment, PLB_AMOUNTS));
+  });
+  watch.misplacedHooks.push(({ id }) => {
+    if (id === 'CAS' || id === 'SVC') line.adjustments = claim.adjustments = undefined;
+    if (id === 'CLP' || id === 'PLB') payment.adjustments = undefined;
   });
   watch.close('2110', () => line.check(report));
   watch.close('2100', () => claim.check(report));

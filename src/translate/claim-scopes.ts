@@ -16,6 +16,8 @@ const NONE: readonly ClaimStatus[] = [];
 interface Scope {
   readonly loop: LoopNode;
   readonly undo: Undo | undefined;
+  /** Of its first record in the flat file. */
+  readonly offset: number;
   /** Its own faults, after those of the levels above it. */
   statuses: readonly ClaimStatus[];
   keptClaims: boolean;
@@ -44,7 +46,8 @@ export class ClaimScopes {
 
   open(loop: LoopNode): void {
     const statuses = this.stack.at(-1)?.statuses ?? NONE;
-    this.stack.push({ loop, undo: this.flat?.checkpoint(), statuses, keptClaims: false, keptLevels: false });
+    const offset = this.flat?.offset ?? 0;
+    this.stack.push({ loop, undo: this.flat?.checkpoint(), offset, statuses, keptClaims: false, keptLevels: false });
   }
 
   /** False if no level or claim is open, and so the fault is the set's. */
@@ -78,11 +81,11 @@ export class ClaimScopes {
 
   closeLevel(): void {
     this.settle();
-    const { loop, undo, keptClaims, keptLevels } = this.pop();
+    const { offset, undo, keptClaims, keptLevels } = this.pop();
     const parent = this.stack.at(-1);
     if (!keptClaims && !keptLevels) undo?.();
     else if (parent) parent.keptLevels = true;
-    if (keptClaims && !keptLevels) this.flat?.markChildless(loop);
+    if (keptClaims && !keptLevels) this.flat?.markChildless(offset);
   }
 
   private pop(): Scope {

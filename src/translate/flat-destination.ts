@@ -56,8 +56,6 @@ export class FlatDestination implements Destination {
   private readonly reference = Segment.of('REF', '+CN', 'X'.repeat(50));
   private occurrence = 0;
   private position = 0;
-  /** Where each open level's HL04 is in the file. */
-  private readonly childCodes = new Map<LoopNode, number>();
 
   constructor(
     private readonly spool: Spool,
@@ -90,7 +88,6 @@ export class FlatDestination implements Destination {
     const record = node.record as RecordPlan;
     if (unnumbered && (loop !== unnumbered || node.place > this.referencePlace)) this.writeClaimNumber(unnumbered);
     if (code === ST) state.segmentsInSet = 0;
-    if (code === HL) this.childCodes.set(loop, this.spool.size + (record.slotsAt[4][0]?.field.offset ?? 0));
     if (node.isUnit) state.units++;
     if (code === CLM) {
       state.cents += segment.countCents(2);
@@ -104,9 +101,15 @@ export class FlatDestination implements Destination {
     state.segmentsInSet++;
   }
 
-  /** For a level whose children were all rejected. */
-  markChildless(level: LoopNode): void {
-    this.spool.patch(this.childCodes.get(level) as number, NO_CHILDREN);
+  /** Where the next record will start. */
+  get offset(): number {
+    return this.spool.size;
+  }
+
+  /** Sets HL04 to 0 in the level that starts at `offset`. In a set that is rejected already, it was never written. */
+  markChildless(offset: number): void {
+    const field = this.recordOf(HL).slotsAt[4][0]?.field;
+    if (field && offset < this.spool.size) this.spool.patch(offset + field.offset, NO_CHILDREN);
   }
 
   closeSet(se: Segment): void {

@@ -199,12 +199,18 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     if (!kept || !group?.known || !interchange || kept.sets === 0) return;
     const { kind } = group.known.guide;
     const { units, cents, sets } = interchange.totals.get(kind) ?? { units: 0, cents: 0n, sets: 0 };
-    interchange.totals.set(kind, {
+    const totals = {
       records: 0,
       units: units + kept.tally.units,
       cents: cents + kept.tally.cents,
       sets: sets + kept.sets,
-    });
+    };
+    interchange.totals.set(kind, totals);
+    // This cannot wait for the IEA: a group of another kind would have the CTR written.
+    const field = group.known.guide.control && interchange.code === undefined ? findOverflow(totals) : undefined;
+    if (!field) return;
+    const message = `The interchange has ${spellTotal(totals[field.total])} ${field.noun}, which is more than ${field.sent} can hold. Split it.`;
+    this.fault({ rule: 'overflow', message, segment: next ?? group.gs, envelopeCode: envelope.BAD_CONTENT });
   }
 
   /** `next` is the IEA, or what came instead. */
@@ -227,7 +233,7 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     this.interchange = undefined;
   }
 
-  private checkTrailer({ isa, groups, hasTa1, totals }: Interchange, next: Segment | undefined): void {
+  private checkTrailer({ isa, groups, hasTa1 }: Interchange, next: Segment | undefined): void {
     if (next?.code !== IEA) {
       this.fault(envelope.missingTrailer('IEA', isa, next));
       return;
@@ -235,12 +241,6 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     envelope.checkExtent(next, this.report);
     envelope.checkTrailer('IEA', next, isa, groups, this.report);
     if (groups === 0 && !hasTa1) this.fault(envelope.emptyEnvelope('IEA', next));
-    for (const [kind, total] of totals) {
-      const field = kind === '999' ? undefined : findOverflow(total);
-      if (!field) continue;
-      const message = `The interchange has ${spellTotal(total[field.total])} ${field.noun}, which is more than ${field.sent} can hold. Split it.`;
-      this.fault({ rule: 'overflow', message, segment: next, envelopeCode: envelope.BAD_CONTENT });
-    }
   }
 
   private stray(segment: Segment): void {

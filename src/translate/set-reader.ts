@@ -8,7 +8,7 @@ import { checkSt, checkTrailer, missingTrailer } from '../edits/envelope.js';
 import { applySetEdits } from '../edits/set-edits.js';
 import { checkElements } from '../x12/elements.js';
 import { type Fault, type FaultSink, isError } from '../x12/fault.js';
-import type { Guide, LoopNode, SegmentNode } from '../x12/guide.js';
+import { type Guide, isUnitLoop, type LoopNode, type SegmentNode } from '../x12/guide.js';
 import { codeOf, SE, Segment, ST } from '../x12/segment.js';
 import { type Visitor, Walker } from '../x12/walker.js';
 import { Watch } from '../x12/watch.js';
@@ -39,6 +39,10 @@ export class SetReader implements Visitor {
   private readonly watcher: ClaimWatcher | undefined;
   private readonly unitCode: number;
   private readonly report: FaultSink = (fault) => this.fault(fault);
+  /** SE01 and SE02 are held against the set itself, which says all that there is to say of them. */
+  private readonly reportInTrailer: FaultSink = (fault) => {
+    if (fault.rule === 'too-many' || fault.segment.remarks) this.fault(fault);
+  };
   private readonly header = new Segment();
 
   private destination: Destination | undefined = undefined;
@@ -115,8 +119,7 @@ export class SetReader implements Visitor {
 
   openLoop(loop: LoopNode, segment: Segment | undefined): void {
     if (loop.isLevel) this.scopes?.openLevel(loop);
-    const starter = loop.children[0] as SegmentNode;
-    if (starter.isUnit && loop.parent) {
+    if (isUnitLoop(loop)) {
       this.scopes?.open(loop);
       if (segment) this.openUnit(segment);
     }
@@ -127,14 +130,14 @@ export class SetReader implements Visitor {
     for (const hook of this.watch.closeHooks[loop.index]) hook(loop);
     if (loop.isLevel) {
       this.scopes?.closeLevel();
-    } else if ((loop.children[0] as SegmentNode).isUnit) {
+    } else if (isUnitLoop(loop)) {
       this.scopes?.closeClaim(this.unit, this.watcher?.claim);
       this.unit = undefined;
     }
   }
 
   placed(segment: Segment, node: SegmentNode): void {
-    checkElements(segment, node, this.report);
+    checkElements(segment, node, node.code === SE ? this.reportInTrailer : this.report);
     for (const hook of this.watch.segmentHooks[node.index]) hook(segment);
     if (!this.rejected && !this.scopes?.dropping && node.code !== SE) this.destination?.write(segment, node);
   }

@@ -5,7 +5,7 @@ import type { Transaction } from './kinds.js';
 import { type LoopUse, readGuideMap, type SegmentUse } from './notation.js';
 import { compileRecords, type RecordPlan } from './record-plan.js';
 import type { Move } from './routes.js';
-import { codeOf } from './segment.js';
+import { CLM, codeOf } from './segment.js';
 import { compileShape, type Element, type Shape } from './shape.js';
 
 /** As good as no limit, and still a small integer to the engine. */
@@ -60,6 +60,11 @@ export function starterOf(node: SegmentNode | LoopNode): SegmentNode {
   return node.isLoop ? (node.children[0] as SegmentNode) : node;
 }
 
+/** Whether it is the loop of a claim, a payment or an inquiry. */
+export function isUnitLoop(loop: LoopNode): boolean {
+  return starterOf(loop).isUnit;
+}
+
 const builtIn = new Map<string, Guide>();
 
 /** `layouts` is a folder of the user's own layouts, which is read afresh each time. */
@@ -105,7 +110,8 @@ function compileGuide(transaction: Transaction, layouts?: string): Guide {
       code,
       loop: parent,
       shape,
-      keys: keysOf(shape),
+      // A claim is a claim whatever its codes, or it could go unanswered.
+      keys: code === CLM ? [] : keysOf(shape),
       record,
       isUnit: unit?.segment === id && (unit.loop ?? parent.id) === parent.id,
       moves: new Map(),

@@ -1,5 +1,5 @@
 // Where a segment can go from a place in a guide. Worked out once for each place and segment id, then looked up.
-import { type LoopNode, type SegmentNode, starterOf } from './guide.js';
+import { isUnitLoop, type LoopNode, type SegmentNode, starterOf } from './guide.js';
 import type { Segment } from './segment.js';
 import { type Element, hasCode } from './shape.js';
 
@@ -97,4 +97,13 @@ export function pathInside(loop: LoopNode, segment: Segment): LoopNode[] | undef
     if (path) return [loop, ...path];
   }
   return undefined;
+}
+
+/** What may follow a loop's first segment, at any depth, short of the next level or claim. */
+export function bodyOf(loop: LoopNode): SegmentNode[] {
+  return loop.children.slice(1).flatMap((entry) => {
+    if (!entry.isLoop) return [entry];
+    if (isUnitLoop(entry)) return [];
+    return entry.isLevel ? bodyOf(entry) : [starterOf(entry), ...bodyOf(entry)];
+  });
 }

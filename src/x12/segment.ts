@@ -107,6 +107,12 @@ export class Segment {
     return value < 0 ? '' : this.valueText(value);
   }
 
+  /** Of a simple element, in bytes. */
+  length(element: number): number {
+    const value = this.find(element);
+    return value < 0 ? 0 : this.ends[value] - this.starts[value];
+  }
+
   valueText(value: number): string {
     return this.bytes.toString(this.suspect ? 'utf8' : 'latin1', this.starts[value], this.ends[value]);
   }
@@ -163,7 +169,7 @@ export class Segment {
       this.firsts[element + 1] = this.firsts[element] + (typeof parts === 'string' ? 1 : parts.length);
     });
     this.count = elements.length - 1;
-    this.code = this.packed(0);
+    this.code = this.firsts[1] === 1 ? this.packed(0) : -1;
     this.suspect = true;
     return this;
   }
@@ -196,7 +202,7 @@ export class Segment {
   }
 
   private findSimple(element: number): number {
-    return this.find(element, 2) < 0 ? this.find(element) : -1;
+    return this.firsts[element + 1] === this.firsts[element] + 1 ? this.find(element) : -1;
   }
 
   private ensure(bytes: number, values: number): void {

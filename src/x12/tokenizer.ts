@@ -207,7 +207,9 @@ export class Tokenizer {
 
   private emit(terminated: boolean, breaks: number): void {
     const isTrailer = this.current.code === IEA;
-    if (!terminated && isTrailer) this.warn('X12.IEA.terminator', 'The last segment has no terminator.');
+    // Half a segment would only raise false findings before the true one, that the file is cut off.
+    if (!terminated && !isTrailer) return;
+    if (!terminated) this.warn('X12.IEA.terminator', 'The last segment has no terminator.');
     if (terminated && breaks > 0 && !this.warnedOfWrapping) {
       this.warnedOfWrapping = true;
       this.warn('X12.file.wrapped', 'Line breaks inside segments were removed, here and wherever else they occur.');

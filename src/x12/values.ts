@@ -52,7 +52,7 @@ function findProblem(segment: Segment, element: Element, value: number): Problem
       if (!(packed < 0 ? element.use.codes.includes(segment.valueText(value)) : hasCode(element, packed))) {
         return ['code', '7', `; here it must be ${oneOf(element.use.codes)}.`];
       }
-      return end - start > element.max ? lengthProblem(element, end - start) : undefined;
+      return end - start > element.max ? lengthProblem(element, bytes, start, end) : undefined;
     }
     case DECIMAL:
       return decimalProblem(element, bytes, start, end);
@@ -75,7 +75,7 @@ function findProblem(segment: Segment, element: Element, value: number): Problem
       if (problem) return problem;
     }
   }
-  return end - start < element.min || end - start > element.max ? lengthProblem(element, end - start) : undefined;
+  return end - start < element.min || end - start > element.max ? lengthProblem(element, bytes, start, end) : undefined;
 }
 
 function characterProblem(segment: Segment, value: number): Problem | undefined {
@@ -95,11 +95,13 @@ function characterProblem(segment: Segment, value: number): Problem | undefined 
   return undefined;
 }
 
-function lengthProblem({ id, min, max, use }: Element, length: number): Problem {
+function lengthProblem({ id, min, max, use }: Element, bytes: Buffer, start: number, end: number): Problem {
+  const length = end - start;
   if (length < min) return ['too-short', '4', `; it needs at least ${plural(min, 'character')}.`];
   const over = `, which has ${length} characters;`;
   if (length > use.data.max) return ['too-long', '5', `${over} the most is ${use.data.max}.`];
-  if (id === CUT_TO_FIT) return ['cut', '5', `${over} the flat file keeps the first ${max}.`];
+  const mayBeCut = id === CUT_TO_FIT && bytes.toString('latin1', start, start + max).trim() !== '';
+  if (mayBeCut) return ['cut', '5', `${over} the flat file keeps the first ${max}.`];
   return ['too-long', '5', `${over} the flat file has room for ${max}.`];
 }
 

@@ -1,7 +1,8 @@
 import { oneOf, plural, quote } from '../core/text.js';
 import { type Fault, nameOf } from './fault.js';
-import { type Guide, type LoopNode, type SegmentNode, starterOf } from './guide.js';
+import { type Guide, isUnitLoop, type LoopNode, type SegmentNode, starterOf } from './guide.js';
 import {
+  bodyOf,
   entriesAhead,
   entriesBehind,
   type Leg,
@@ -38,8 +39,8 @@ export class Walker {
   private readonly excused: Uint8Array;
   /** HL01 of each open level. */
   private readonly levelIds: Float64Array;
-  /** After a loop that could not be placed: the loops that the next segments may belong to. */
-  private adrift: readonly LoopNode[] | undefined = undefined;
+  /** After a loop that could not be placed: the segments that may belong to it. */
+  private adrift: readonly SegmentNode[] | undefined = undefined;
 
   constructor(
     private readonly guide: Guide,
@@ -122,6 +123,7 @@ export class Walker {
 
   private reportMissing(segment: Segment, entry: Entry): void {
     const { id: subject, loop, keys } = starterOf(entry);
+    this.excused[entry.index] = 1;
     const qualifier = keys[0]?.use.codes.length === 1 ? ` with ${keys[0].id} of ${keys[0].use.codes[0]}` : '';
     const message = entry.isLoop
       ? `${titleOf(entry)} is required, and is missing before this segment. It starts with ${subject}${qualifier}.`
@@ -139,14 +141,15 @@ export class Walker {
   private recover(segment: Segment, moves: readonly Move[]): void {
     const near = moves.find(({ target }) => resembles(segment, target));
     const behind = entriesBehind(this.at).filter((entry) => starterOf(entry).code === segment.code);
-    const late =
-      behind.find((entry) => resembles(segment, starterOf(entry))) ?? (moves.length > 0 ? undefined : behind[0]);
+    const late = behind.filter((entry) => resembles(segment, starterOf(entry)));
     if (near) this.take(segment, near);
-    else if (late) this.reportLate(segment, late);
+    else if (late.length > 0) this.takeLate(segment, late);
     else if (segment.code === HL && moves.length > 0) this.takeLevel(segment, moves);
     else if (moves.length === 1) this.take(segment, moves[0]);
     else if (moves.length > 1) this.reportQualifier(segment, moves);
-    else if (!this.openWithoutStart(segment)) this.reportUnknown(segment);
+    else if (this.openWithoutStart(segment)) return;
+    else if (behind.length > 0) this.takeLate(segment, behind.slice(0, 1));
+    else this.reportUnknown(segment);
   }
 
   /** HL03 is no help, so a level that it could skip to decides, and then HL02. */
@@ -157,12 +160,31 @@ export class Walker {
     this.take(segment, child ?? moves[moves.length - 1]);
   }
 
-  private reportLate(segment: Segment, entry: Entry): void {
+  /** `entries` are those that it may be, nearest first. */
+  private takeLate(segment: Segment, entries: readonly Entry[]): void {
+    const [entry] = entries;
     const node = starterOf(entry);
-    const message = `${titleOf(entry)} is out of order: it belongs before ${this.at.id} (${this.at.name}).`;
-    this.visitor.fault({ rule: 'order', message, segment, loop: node.loop, segmentCode: '7' });
-    if (entry.isLoop) this.adrift = [entry];
+    if (this.repeatWithoutStart(segment, entry)) return;
+    const wasReportedMissing = entry.required && this.seen[entry.index] === 0 && this.excused[entry.index] === 1;
+    if (!wasReportedMissing) {
+      const level = entries.map((it) => starterOf(it).loop).find((loop) => loop.isLevel);
+      const orLost = level ? `, unless an HL is missing before it` : '';
+      const message = `${titleOf(entry)} is out of order: it belongs before ${this.at.id} (${this.at.name})${orLost}.`;
+      this.visitor.fault({ rule: 'order', message, segment, loop: node.loop, segmentCode: '7' });
+      if (level) this.adrift = bodyOf(level);
+    }
+    if (entry.isLoop) this.adrift = [...bodyOf(entry), ...(this.adrift ?? [])];
     this.visitor.misplaced(segment, node);
+  }
+
+  /** A line's second SV1, after the rest of the line, is the next line without its LX. */
+  private repeatWithoutStart(segment: Segment, entry: Entry): boolean {
+    if (entry.isLoop || !entry.required || this.seen[entry.index] < entry.max) return false;
+    const { loop } = entry;
+    if (loop.children[1] !== entry || loop.max === 1 || loop.isLevel || isUnitLoop(loop)) return false;
+    const ahead = entriesAhead(this.at).find((it) => it.entry === loop);
+    if (ahead) this.openPath(segment, ahead.legs, [loop]);
+    return ahead !== undefined;
   }
 
   private reportQualifier(segment: Segment, moves: readonly Move[]): void {
@@ -182,34 +204,41 @@ export class Walker {
       reference: key.use.data.reference,
       elementCode: value ? '7' : '1',
     });
-    const loops = moves.flatMap(({ entry }) => (entry.isLoop ? [entry] : []));
-    if (loops.length > 0) this.adrift = loops;
+    this.adrift = moves.flatMap(({ entry }) => (entry.isLoop ? bodyOf(entry) : []));
     this.visitor.misplaced(segment, target);
   }
 
-  private drift(segment: Segment, loops: readonly LoopNode[]): boolean {
-    const entries = loops.flatMap((loop) => loop.children.slice(1));
-    const node = entries.find((entry) => !entry.isLoop && resembles(segment, entry));
-    if (node) this.visitor.misplaced(segment, starterOf(node));
+  private drift(segment: Segment, nodes: readonly SegmentNode[]): boolean {
+    const node = nodes.find((it) => resembles(segment, it));
+    if (node) this.visitor.misplaced(segment, node);
     else this.adrift = undefined;
     return node !== undefined;
   }
 
   private openWithoutStart(segment: Segment): boolean {
     for (const { entry, legs } of entriesAhead(this.at)) {
+      // A guess must not end a claim, which would then be accepted without the rest of its segments.
+      if (segment.code !== HL && legs.some(({ closes }) => closes && isUnitLoop(closes))) return false;
       const path = entry.isLoop ? pathInside(entry, segment) : undefined;
       if (!path) continue;
-      this.travel(segment, legs);
-      for (const loop of path) {
-        this.enter(loop, undefined);
-        this.at = starterOf(loop);
-        const message = `This segment belongs in loop ${loop.id} (${loop.name}), but the ${this.at.id} that starts the loop is missing.`;
-        this.visitor.fault({ rule: 'missing', message, segment, loop, subject: this.at.id, segmentCode: '3' });
-      }
-      this.step(segment);
+      this.openPath(segment, legs, path);
       return true;
     }
     return false;
+  }
+
+  private openPath(segment: Segment, legs: readonly Leg[], path: readonly LoopNode[]): void {
+    this.travel(segment, legs);
+    for (const loop of path) {
+      const starter = starterOf(loop);
+      const message = `This segment belongs in loop ${loop.id} (${loop.name}), but the ${starter.id} that starts the loop is missing.`;
+      // A level answers for its own HL. With no CLM there is no claim to answer, so that falls to the level above.
+      if (loop.isLevel) this.enter(loop, undefined);
+      this.visitor.fault({ rule: 'missing', message, segment, loop, subject: starter.id, segmentCode: '3' });
+      if (!loop.isLevel) this.enter(loop, undefined);
+      this.at = starter;
+    }
+    this.step(segment);
   }
 
   private reportUnknown(segment: Segment): void {
