@@ -1,0 +1,80 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { balance, UsageError } from '../../src/index.js';
+import { edits } from '../support/flat.js';
+import { convert, scratch, synthetic } from '../support/run.js';
+
+const x12 = synthetic('837P', { claims: 1 });
+const MOVED = 'N3 Street\n  N301  22/60  cms  Line 1 # after three bytes of filler\n  N302  82/55  derived\n';
+
+function overriding(content, file = '837p.layout') {
+  const layouts = scratch();
+  writeFileSync(join(layouts, file), content);
+  return { layouts };
+}
+
+test.each([
+  ['plain text', MOVED],
+  ['CRLF, a byte-order mark and Ctrl-Z', `\uFEFF${MOVED.replaceAll('\n', '\r\n')}\x1a`],
+  ['UTF-16BE', Buffer.from(`\uFEFF${MOVED}`, 'utf16le').swap16()],
+  ['uneven indentation', MOVED.replace('  N302', '    N302')],
+])('an override in %s moves the fields, in both directions', async (_, content) => {
+  const options = overriding(content);
+  const { files } = await convert(x12, options);
+  const street = /~N3\*([^~*]+)/.exec(x12)[1];
+  expect(/N3 {2}\d{4}(.*)/.exec(files.flat)[1]).toBe(`   ${street}`.padEnd(118));
+  expect((await convert(files.flat, options)).files.x12).toBe(x12);
+});
+
+test('data in the filler shows that a file has another layout', async () => {
+  const report = await convert((await convert(x12)).files.flat, overriding(MOVED));
+  expect([edits(report)[0], report.files]).toEqual(['X222.2010AA.N3.layout', {}]);
+});
+
+test('the recount reads charges by the override', async () => {
+  const rest = ['05-1 57/2', '05-2 59/2', '05-3 61/1', '06 62/1', '07 63/1', '08 64/1', '09 65/1'];
+  const fields = ['01 19/20', '02 39/18 S9(9)V99', ...rest].map((field) => `  CLM${field} cms\n`);
+  const options = overriding(`CLM\n${fields.join('')}`);
+  const { files, accepted } = await convert(x12, options);
+  expect(await balance(Buffer.from(files.flat), options)).toMatchObject({ status: 'accepted', accepted });
+  expect(edits(await balance(Buffer.from(files.flat)))).toEqual(['CTR.CTR22.balance']);
+});
+
+test.each([
+  ['N3\n  N301 19/5 cms', 'X222.2010AA.N301.too-long'],
+  ['N3\n  N302 19/55 cms', 'X222.2010AA.N301.no-slot'],
+])('data that %j has no room for is rejected, not lost', async (content, edit) => {
+  const report = await convert(x12, overriding(content));
+  expect([edits(report)[0], report.files.flat]).toEqual([edit, undefined]);
+});
+
+test.each([
+  ['N3\n  N301 19-55 cms', ':2: cannot read "N301 19-55 cms"; expected a line like'],
+  ['N3\n  N301 19/55 cms\n  N302 73/55 cms', ':3: N302 starts inside the field before it'],
+  ['N3\n  N301 19/55 cms\n  N301 74/55 cms', ':3: N301 is listed twice'],
+  ['N3\n  N301 19/55 cms\nN3\n  N302 74/55 cms', ':3: N3 is listed twice'],
+  ['N3', ':1: a record needs its fields'],
+  ['N3\n  N301 18/55 cms', ':1: N301 starts inside the 18-byte key'],
+  ['N3\n  N309 19/55 cms', ':1: N309 is not an element'],
+  ['N3\n  N301 19/40000 cms', ':2: a record has at most 32000 bytes'],
+  ['ZZZ\n  ZZZ01 19/5 cms', ':1: ZZZ is not a segment'],
+  ['AMT\n  AMT02 19/18 cms', ':1: AMT02 is a decimal, and needs a picture'],
+  ['AMT\n  AMT02 19/18 X(18) cms', ':2: X(18) is not a picture'],
+  ['AMT\n  AMT02 19/5 S9(7)V99 cms', ':2: S9(7)V99 needs 9 bytes'],
+  ['GE\n  GE01 19/2 cms', ':1: GE01 needs a field of at least 6 bytes'],
+])('%j is refused with its line, whatever the input', async (content, message) => {
+  const call = convert(x12, overriding(content, '835.layout'));
+  await expect(call).rejects.toThrow(UsageError);
+  await expect(call).rejects.toThrow(`835.layout${message}`);
+});
+
+test.each(['837.layout', '837P.layout', '837p.layout.txt', 'ctr.layout'])('%s is not passed over', async (file) => {
+  await expect(convert(x12, overriding(MOVED, file))).rejects.toThrow(`${file} overrides nothing`);
+});
+
+test('the folder has to be one', async () => {
+  const { layouts } = overriding(MOVED);
+  await expect(convert(x12, { layouts: join(layouts, 'none') })).rejects.toThrow('does not exist');
+  await expect(convert(x12, { layouts: join(layouts, '837p.layout') })).rejects.toThrow('is not a folder');
+});

@@ -1,0 +1,19 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { claimgate, scratch } from './run.js';
+
+/** A scratch folder that holds `files`, and the command to run in it. Its arguments are split at spaces. */
+export function workspace(files = {}) {
+  const cwd = scratch();
+  const path = (name) => join(cwd, name);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(path(name)), { recursive: true });
+    writeFileSync(path(name), content);
+  }
+  return {
+    path,
+    run: (args, options) => claimgate(args.split(' ').filter(Boolean), { cwd, ...options }),
+    list: (folder = '.') => readdirSync(path(folder)).sort(),
+    read: (name) => readFileSync(path(name), 'latin1'),
+  };
+}
