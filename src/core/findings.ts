@@ -33,20 +33,24 @@ export class FindingLog {
   readonly kept: Finding[] = [];
   count = 0;
   errors = 0;
+  private heaviest = 0;
 
-  add(finding: Finding): void {
-    this.addLazily(finding.severity, () => finding);
+  add(finding: Finding, inEnvelope = false): void {
+    this.addLazily(finding.severity, () => finding, inEnvelope);
   }
 
-  addLazily(severity: Severity, describe: () => Finding): void {
+  /** `inEnvelope` says that the finding is about a whole set, group or interchange. */
+  addLazily(severity: Severity, describe: () => Finding, inEnvelope = false): void {
+    const weight = severity === 'warning' ? 0 : inEnvelope ? 2 : 1;
     this.count++;
     if (severity === 'error') this.errors++;
     if (this.kept.length < MAX_FINDINGS) {
       this.kept.push(describe());
-    } else if (severity === 'error' && this.errors === 1) {
-      // A flood of warnings must not hide why the file was rejected.
+    } else if (weight > this.heaviest) {
+      // A flood of lesser findings must not hide why the file was rejected.
       this.kept[MAX_FINDINGS - 1] = describe();
     }
+    this.heaviest = Math.max(this.heaviest, weight);
   }
 }
 

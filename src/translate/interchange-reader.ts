@@ -86,7 +86,7 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
   }
 
   abort(finding: Finding): void {
-    this.log.add(finding);
+    this.log.add(finding, true);
     this.reject();
     this.quiet = true;
   }
@@ -102,11 +102,12 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
 
   record(fault: Fault, guide: Guide | undefined, claim: string | undefined): void {
     if (this.quiet) return;
-    this.log.addLazily(fault.severity ?? 'error', () => {
+    const describe = (): Finding => {
       const finding = describeFault(fault, guide, claim?.slice(0, 50));
       const cmsEdit = CMS_REFERENCES.get(finding.edit);
       return cmsEdit ? { ...finding, cmsEdit } : finding;
-    });
+    };
+    this.log.addLazily(fault.severity ?? 'error', describe, fault.envelopeCode !== undefined);
   }
 
   private fault(fault: Fault): void {

@@ -39,6 +39,12 @@ test('every finding is counted, and the first 1,000 are listed', async () => {
   expect(files.trn).toContain('200 more are not listed here.');
 });
 
+test('a flood of faults in claims does not hide the one that rejects their set', async () => {
+  const flooded = file([...ONE_CLAIM, ...Array(1200).fill('ZZZ*1')]);
+  const result = await convert(x12.withElement(flooded, 'SE', 1, '2'));
+  expect(editsOf(result).slice(998)).toEqual(['X222.2400.segment.unknown', 'X222.SE01.count']);
+});
+
 test('charges that CTR22 cannot hold reject the interchange, though another kind follows', async () => {
   const claim = [
     'CLM*A*99999999***13:A:1**A*Y*Y',
