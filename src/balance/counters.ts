@@ -1,4 +1,7 @@
 // How each kind of block is recounted, from its records alone.
+import { specOfRecord } from '../ncpdp/key.js';
+import { expandRecord, loadNcpdpMap, type NcpdpMap } from '../ncpdp/map.js';
+import { CLAIM, PRICING } from '../ncpdp/wire.js';
 import type { RecordLayout } from '../records/layout.js';
 import { readCents } from '../records/record.js';
 import { type Guide, loadGuide } from '../x12/guide.js';
@@ -8,7 +11,7 @@ import { codeOf, ST } from '../x12/segment.js';
 import type { Ctr, Totals } from './ctr.js';
 
 export interface Counter {
-  /** The guide of an X12 block. */
+  /** Undefined for NCPDP. */
   readonly guide: Guide | undefined;
   count(record: Buffer, totals: Totals): void;
   layoutOf(record: Buffer): RecordLayout | undefined;
@@ -16,11 +19,16 @@ export interface Counter {
 
 export class Counters {
   private readonly known = new Map<string, Counter>();
+  private ncpdp: Counter | undefined = undefined;
 
   constructor(private readonly layouts: string | undefined) {}
 
   /** Undefined if CTR02 and CTR04 name no kind of block. */
   find(ctr: Ctr): Counter | undefined {
+    if (ctr.text('CTR02') === 'NCPDP') {
+      this.ncpdp ??= ncpdpCounter(loadNcpdpMap(this.layouts));
+      return this.ncpdp;
+    }
     const transaction = findByControl(ctr.text('CTR02'), ctr.text('CTR04'));
     if (!transaction) return undefined;
     const counter = this.known.get(transaction.kind) ?? x12Counter(loadGuide(transaction, this.layouts));
@@ -43,5 +51,21 @@ function x12Counter(guide: Guide): Counter {
       if (amount) totals.cents += readCents(record, amount) ?? 0n;
     },
     layoutOf: (record: Buffer): RecordLayout | undefined => guide.records.get(recordCode(record))?.layout,
+  };
+}
+
+function ncpdpCounter(map: NcpdpMap): Counter {
+  const amount = map.get(PRICING)?.byId.get('430-DU');
+  return {
+    guide: undefined,
+    count(record: Buffer, totals: Totals): void {
+      const id = specOfRecord(map, record)?.id;
+      if (id === CLAIM) totals.units++;
+      if (id === PRICING && amount) totals.cents += readCents(record, amount) ?? 0n;
+    },
+    layoutOf(record: Buffer): RecordLayout | undefined {
+      const spec = specOfRecord(map, record);
+      return spec && expandRecord(spec);
+    },
   };
 }

@@ -1,6 +1,8 @@
 // The receipt and control record of CR 6399, which heads each block of a flat file.
+
 import type { Stamp } from '../core/dates.js';
 import { type Cents, formatCents } from '../core/money.js';
+import { hasNcpdpVersion } from '../ncpdp/key.js';
 import { loadLayout, type RecordLayout } from '../records/layout.js';
 import { fieldOf, fitsField, readCents, readDecimal, readText, writeFields } from '../records/record.js';
 
@@ -75,6 +77,7 @@ export function buildCtr(
     CTR09: header.controlNumber,
     CTR10: header.version,
     CTR11: header.usage,
+    CTR14: header.type === 'NCPDP' ? header.receiver : '',
     CTR15: stamp.julian,
     CTR16: stamp.time,
     CTR17: header.trackingId,
@@ -100,7 +103,7 @@ export class Ctr {
   }
 
   static startsRecord(record: Buffer): boolean {
-    return record[0] === 0x43 && /^CTR[DER]/.test(record.toString('latin1', 0, 4));
+    return record[0] === 0x43 && /^CTR[DER]/.test(record.toString('latin1', 0, 4)) && !hasNcpdpVersion(record);
   }
 
   text(id: string): string {

@@ -12,7 +12,7 @@ const { version } = JSON.parse(readFileSync(new URL('../../package.json', import
 };
 
 const program = new Command('claimgate')
-  .description('Translate X12 health care transactions to balanced CMS flat files, and back.')
+  .description('Translate X12 and NCPDP health care transactions to balanced CMS flat files, and back.')
   .version(version)
   .showHelpAfterError('(add --help for usage)')
   .addHelpText(
@@ -39,7 +39,7 @@ function fileCommand(name: 'translate' | 'validate' | 'balance', description: st
     .option('--now <iso-time>', 'the time of receipt; the same input and time give the same bytes');
 }
 
-fileCommand('translate', 'turn X12 into a flat file and acknowledgments, or a flat file into X12').requiredOption(
+fileCommand('translate', 'turn X12 or NCPDP into a flat file and acknowledgments, or a flat file back').requiredOption(
   '--out <dir>',
   'the folder for the outputs',
 );
@@ -54,7 +54,7 @@ fileCommand('balance', "recount a flat file's blocks against their CTR records")
 program
   .command('generate')
   .description('make up a file of claims, inquiries or payments')
-  .argument('<kind>', '837P, 837I, 276, 277, 277CA or 835')
+  .argument('<kind>', '837P, 837I, 276, 277, 277CA, 835 or NCPDP')
   .option('--claims <count>', 'how many claims (default: 10)')
   .addOption(new Option('--size <bytes>', 'how large instead, such as 50MB').conflicts('claims'))
   .option('--seed <number>', 'the same seed gives the same file (default: 1)')

@@ -2,7 +2,7 @@ import type { Finding, FindingLog } from './findings.js';
 import { formatCents, type Tally } from './money.js';
 import { groupDigits } from './text.js';
 
-export type OutputKind = 'flat' | 'x12' | 'trn' | 'ta1' | '999' | '277ca' | 'receipt';
+export type OutputKind = 'flat' | 'x12' | 'ncpdp' | 'trn' | 'ta1' | '999' | '277ca' | 'response' | 'receipt';
 
 export interface Output {
   readonly kind: OutputKind;

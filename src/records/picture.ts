@@ -31,6 +31,10 @@ for (let digit = 0; digit < 10; digit++) {
   LAST_DIGITS[NEGATIVE[digit]] = digit + 10;
 }
 
+export function overpunch(digit: number, negative: boolean): number {
+  return (negative ? NEGATIVE : POSITIVE)[digit];
+}
+
 /** Writes a decimal such as `-5.51` in its picture. The caller has checked that it fits. */
 export function encodeDecimal(
   picture: Picture,
@@ -52,7 +56,7 @@ export function encodeDecimal(
     any |= byte;
     target[at++] = byte;
   }
-  if (picture.signed) target[at - 1] = (minus && any !== ZERO ? NEGATIVE : POSITIVE)[target[at - 1] - ZERO];
+  if (picture.signed) target[at - 1] = overpunch(target[at - 1] - ZERO, minus && any !== ZERO);
 }
 
 /**

@@ -41,7 +41,8 @@ export interface BalanceReport extends Report {
 }
 
 const MAX_BLOCKS = 1000;
-const NOT_FLAT = 'This is not a flat file: it does not start with a CTR record. If it is X12, translate it first.';
+const NOT_FLAT =
+  'This is not a flat file: it does not start with a CTR record. If it is X12 or NCPDP, translate it first.';
 
 /** Recounts each block of a flat file against its CTR. */
 export async function balance(source: Source, options: BalanceOptions = {}): Promise<BalanceReport> {

@@ -2,9 +2,11 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../core/errors.js';
 import { oneOf } from '../core/text.js';
+import { loadNcpdpMap } from '../ncpdp/map.js';
 import { loadGuide } from '../x12/guide.js';
 import { TRANSACTIONS } from '../x12/kinds.js';
 
+const NCPDP_FILE = 'ncpdp.layout';
 const BY_FILE = new Map(TRANSACTIONS.filter((it) => it.control).map((it) => [`${it.kind.toLowerCase()}.layout`, it]));
 
 /** Reads every override before any work starts. One passed over for its name would leave the built-in layout in use. */
@@ -16,8 +18,11 @@ export function checkLayoutOverrides(folder: string): void {
   for (const file of readdirSync(folder)) {
     const transaction = BY_FILE.get(file);
     if (transaction) loadGuide(transaction, folder);
+    else if (file === NCPDP_FILE) loadNcpdpMap(folder);
     else if (/^[^.].*\.layout(\.txt)?$/i.test(file)) {
-      throw new UsageError(`${join(folder, file)} overrides nothing; its name must be ${oneOf([...BY_FILE.keys()])}`);
+      throw new UsageError(
+        `${join(folder, file)} overrides nothing; its name must be ${oneOf([...BY_FILE.keys(), NCPDP_FILE])}`,
+      );
     }
   }
 }

@@ -52,7 +52,7 @@ export class Outputs {
     // A full disk has to show before the first output does.
     for (const kind of written) this.spool(kind).flush();
     // An earlier run's flat file, left beside this run's rejection, would be taken for this run's.
-    for (const kind of this.kinds) if (!written.includes(kind)) rmSync(pathOf(kind), { force: true });
+    for (const kind of this.spools.keys()) if (!written.includes(kind)) rmSync(pathOf(kind), { force: true });
     for (const kind of written) this.spool(kind).publish(pathOf(kind));
     return written.map((kind) => ({ kind, path: pathOf(kind) }));
   }

@@ -15,7 +15,8 @@ export interface Planned {
 /** What `translate` may write for each kind of input. */
 export const TRANSLATED_KINDS: Readonly<Record<Content['format'], readonly OutputKind[]>> = {
   x12: ['flat', 'trn', 'ta1', '999', '277ca'],
-  flat: ['x12'],
+  ncpdp: ['flat', 'trn', 'response'],
+  flat: ['x12', 'ncpdp'],
   refused: ['trn'],
 };
 

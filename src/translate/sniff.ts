@@ -5,6 +5,7 @@ import { detectFraming, type Framing } from '../records/framing.js';
 
 export type Content =
   | { readonly format: 'x12' }
+  | { readonly format: 'ncpdp' }
   | { readonly format: 'flat'; readonly framing: Framing }
   | { readonly format: 'refused'; readonly edit: string; readonly message: string };
 
@@ -26,8 +27,8 @@ const SIGNATURES: readonly (readonly [start: RegExp, what: string, advice: strin
   [/^(\x89PNG|\xFF\xD8\xFF|GIF8|II\*\0|MM\0\*)/, 'an image', ORIGINAL],
   [/^\s*-----BEGIN PGP MESSAGE/, 'encrypted with PGP', 'Decrypt it first.'],
   [/^(\xFF\xFE\0\0|\0\0\xFE\xFF)/, 'UTF-32 text', 'Save it as UTF-8.'],
-  [/^\s*UN[AB][:+]/, 'EDIFACT', 'claimgate reads X12.'],
-  [/^\s*MSH\|/, 'an HL7 message', 'claimgate reads X12.'],
+  [/^\s*UN[AB][:+]/, 'EDIFACT', 'claimgate reads X12 and NCPDP.'],
+  [/^\s*MSH\|/, 'an HL7 message', 'claimgate reads X12 and NCPDP.'],
 ];
 
 /** The encoding to undo before anything else, and the bytes of its mark. Undefined for plain bytes. */
@@ -36,7 +37,7 @@ export function detectEncoding(head: Buffer): { readonly encoding: Encoding; rea
   const utf16 = detectUtf16(head);
   // The decoder drops its own mark.
   if (utf16) return { encoding: utf16, mark: 0 };
-  if (fromEbcdic(head.subarray(0, 3)).toString('latin1') === 'ISA') return { encoding: 'ebcdic', mark: 0 };
+  if (/^(ISA|\x0200)/.test(fromEbcdic(head.subarray(0, 3)).toString('latin1'))) return { encoding: 'ebcdic', mark: 0 };
   return undefined;
 }
 
@@ -48,6 +49,13 @@ export function detectContent(head: Buffer, whole: boolean): Content {
   if (whole && /^[\s\0\x1A]*$/.test(text))
     return { format: 'refused', edit: 'file.empty', message: 'The file is empty.' };
   const signature = SIGNATURES.find(([start]) => start.test(text));
-  if (!signature) return { format: 'x12' };
+  if (!signature) return isNcpdp(text) ? { format: 'ncpdp' } : { format: 'x12' };
   return { format: 'refused', edit: 'file.format', message: `The file is ${signature[1]}. ${signature[2]}` };
+}
+
+/** A batch record or a segment comes before any ISA, whose own delimiters may be the same control characters. */
+function isNcpdp(text: string): boolean {
+  return (
+    /ISA[^A-Za-z0-9 ]\d\d|(\x02(?:00[A-Z]|G1|99\d)|\x1E\x1CAM\d\d)/.exec(text.replace(/[\r\n]/g, ''))?.[1] !== undefined
+  );
 }

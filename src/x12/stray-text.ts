@@ -45,7 +45,7 @@ export class StrayText {
       return this.finding('X12.ISA.missing', 'error', message);
     }
     if (!isX12) {
-      const message = `This is not X12 or a flat file: it has no ISA or CTR, and starts with ${quote(text.split(/[\r\n]/, 1)[0])}.`;
+      const message = `This is not X12, NCPDP or a flat file: it has no ISA, batch header or CTR, and starts with ${quote(text.split(/[\r\n]/, 1)[0])}.`;
       return this.finding('file.unrecognised', 'error', message);
     }
     if (text === '') return undefined;

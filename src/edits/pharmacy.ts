@@ -1,0 +1,89 @@
+// Medicare's edits for pharmacy claims. A value that the guide level refused reads as empty, and is not judged again.
+import { formatCents } from '../core/money.js';
+import { quote } from '../core/text.js';
+import type { NcpdpSegment } from '../ncpdp/segment.js';
+import type { Segments, Transmission } from '../ncpdp/transmission.js';
+import { CLAIM, COMPOUND, INSURANCE, PRICING } from '../ncpdp/wire.js';
+import { isMbi, isNdc, isNpi } from './identifiers.js';
+
+const NDC_QUALIFIER = '03';
+const NOT_AN_NDC = 'which is not an NDC of 11 digits.';
+
+/** The segment, the id's field, its qualifier's field, and the qualifier that means an NPI. */
+const CLAIM_NPIS = [
+  ['02', '444-E9', '465-EY', '05'],
+  ['03', '411-DB', '466-EZ', '01'],
+  ['03', '421-DL', '468-2E', '01'],
+] as const;
+
+export function applyMedicareEdits({ header, shared, claims }: Transmission): void {
+  checkNpi(header, '201-B1', '202-B2', '01');
+  const insurance = shared.get(INSURANCE);
+  const member = insurance?.text('302-C2');
+  if (member && !isMbi(member))
+    insurance?.reject('302-C2', 'mbi', `is ${quote(member)}, which is not in the form of an MBI, such as 1EG4TE5MK73.`);
+  for (const segments of [shared, ...claims]) refuseCertificates(segments);
+  for (const segments of claims) {
+    const claim = segments.get(CLAIM);
+    if (claim?.isAbsent('391-MT')) claim.reject('391-MT', 'required', 'is required by Medicare, and is missing.');
+    if (claim) checkProduct(claim);
+    checkIngredients(segments.get(COMPOUND));
+    checkGrossAmount(segments.get(PRICING));
+    for (const [id, field, qualifier, code] of CLAIM_NPIS) checkNpi(segments.get(id), field, qualifier, code);
+  }
+}
+
+function checkNpi(segment: NcpdpSegment | undefined, field: string, qualifierField: string, code: string): void {
+  const id = segment?.text(field);
+  if (!segment || !id) return;
+  const qualifier = segment.text(qualifierField);
+  if (qualifier === code) {
+    if (!isNpi(id))
+      segment.reject(field, 'npi', `is ${quote(id)}, which is not an NPI: ten digits, with the right check digit.`);
+  } else if (qualifier !== '' || !segment.spec.byId.get(qualifierField)?.required) {
+    segment.reject(
+      qualifierField,
+      'npi',
+      `is ${qualifier ? quote(qualifier) : 'missing'}, but Medicare knows providers by NPI, which is ${code}.`,
+    );
+  }
+}
+
+/** CR 6731: a certificate of medical necessity is refused, in its own segment or wherever its type is sent. */
+function refuseCertificates(segments: Segments): void {
+  for (const [id, segment] of segments) {
+    const mark = segment.findTag('2Q');
+    if (id !== '14' && (!mark || mark.start === mark.end)) continue;
+    const message = 'Medicare takes no certificate of medical necessity (segment 14, or 369-2Q) on a pharmacy claim.';
+    segment.report({ rule: 'cmn', message, reject: '2Q', field: '369-2Q', mark });
+  }
+}
+
+function checkProduct(claim: NcpdpSegment): void {
+  const [product, qualifier] = [claim.text('407-D7'), claim.text('436-E1')];
+  if (product === '') return;
+  if (claim.text('406-D6') === '2') {
+    if (!/^0+$/.test(product))
+      claim.reject('407-D7', 'ndc', `is ${quote(product)}, but a compound has 0 here, and its NDCs in segment 10.`);
+    return;
+  }
+  if (!isNdc(product)) claim.reject('407-D7', 'ndc', `is ${quote(product)}, ${NOT_AN_NDC}`);
+  if (qualifier !== NDC_QUALIFIER && qualifier !== '')
+    claim.reject('436-E1', 'ndc', `is ${quote(qualifier)}, but Medicare needs an NDC, which is 03.`);
+}
+
+function checkIngredients(compound: NcpdpSegment | undefined): void {
+  if (!compound) return;
+  const room = compound.spec.byId.get('447-EC')?.group?.max ?? 0;
+  for (let at = 0; at < Math.min(Number(compound.text('447-EC')), room); at++) {
+    const product = compound.text('489-TE', at);
+    if (product !== '' && !isNdc(product))
+      compound.reject('489-TE', 'ndc', `is ${quote(product)}, ${NOT_AN_NDC}`, '21', at);
+  }
+}
+
+function checkGrossAmount(pricing: NcpdpSegment | undefined): void {
+  const gross = pricing?.cents('430-DU');
+  if (gross !== undefined && gross <= 0n)
+    pricing?.reject('430-DU', 'positive', `is ${formatCents(gross)}; it must be above zero.`, '8U');
+}

@@ -1,0 +1,157 @@
+// Reads maps/ncpdp.layout, which is both the wire's list of fields and the flat file's layout.
+
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { UsageError } from '../core/errors.js';
+import { type Entry, mapError, mapPath, matchEntry, readOutline } from '../core/outline.js';
+import { type Field, MAX_RECORD_BYTES, type RecordLayout } from '../records/layout.js';
+import { parsePicture } from '../records/picture.js';
+import { KEY_BYTES } from './wire.js';
+
+/** The reject code for a fault that has none of its own. */
+export const SYNTAX_ERROR = 'R8';
+
+/** A field at its first occurrence. */
+export interface FieldSpec extends Field {
+  readonly required: boolean;
+  readonly format: 'date' | 'time' | undefined;
+  readonly codes: readonly string[];
+  /** 511-FB */
+  readonly reject: string;
+  /** The group that it stands in, if it repeats. */
+  readonly parent: Group | undefined;
+  /** The group that it counts. */
+  group: Group | undefined;
+}
+
+export interface Group {
+  /** Within its record. */
+  readonly index: number;
+  readonly count: FieldSpec;
+  /** A counter is sent before each occurrence, with its number; a count is sent once. */
+  readonly isCounter: boolean;
+  readonly max: number;
+  fields: readonly FieldSpec[];
+  /** The bytes of one occurrence. */
+  stride: number;
+}
+
+export interface RecordSpec {
+  /** A segment's two digits, or `header` or `trailer` for the batch's. */
+  readonly id: string;
+  readonly copybook: string;
+  readonly name: string;
+  readonly reject: string;
+  readonly length: number;
+  /** Those outside any group. */
+  readonly fields: readonly FieldSpec[];
+  readonly groups: readonly Group[];
+  readonly byId: ReadonlyMap<string, FieldSpec>;
+  /** By the two bytes that name a field on the wire. */
+  readonly byTag: ReadonlyMap<number, FieldSpec>;
+  readonly where: string;
+}
+
+export type NcpdpMap = ReadonlyMap<string, RecordSpec>;
+
+export const tagOf = (first: number, second: number): number => (first << 8) | second;
+
+let builtIn: NcpdpMap | undefined;
+
+/** An ncpdp.layout in `overrides` replaces each record that it lists. */
+export function loadNcpdpMap(overrides?: string): NcpdpMap {
+  const read = (path: string): [string, RecordSpec][] =>
+    readOutline(path)
+      .map(parseRecord)
+      .map((spec) => [spec.id, spec]);
+  builtIn ??= new Map(read(mapPath('ncpdp.layout')));
+  const path = overrides === undefined ? undefined : join(overrides, 'ncpdp.layout');
+  if (path === undefined || !existsSync(path)) return builtIn;
+  const own = read(path);
+  for (const [id, spec] of own) checkOverride(spec, builtIn.get(id));
+  return new Map([...builtIn, ...own]);
+}
+
+/** The edits read fields by id, and the wire's fixed records are laid out as their flat records are. */
+function checkOverride(spec: RecordSpec, original: RecordSpec | undefined): void {
+  if (['header', 'trailer', '00'].includes(spec.id))
+    throw new UsageError(`${spec.where}: record ${spec.id} cannot be overridden`);
+  const lacking = [...(original?.byId.keys() ?? ['111-AM'])].find((id) => !spec.byId.has(id));
+  if (lacking) throw new UsageError(`${spec.where}: record ${spec.id} lacks ${lacking}`);
+}
+
+const FIELD =
+  /^(\S+) +(\d+) +(\S+) +(cms|derived) +([RS])(?: (date|time))?(?: (counts|numbers) (\d+))?(?: =(\S+))?(?: !(\w\w))? (.+)$/;
+
+function parseRecord(record: Entry): RecordSpec {
+  const [, id, copybook, reject = SYNTAX_ERROR, name] = matchEntry(
+    record,
+    /^(\w+) (\w+)(?: !(\w\w))? (.+)$/,
+    '07 NCPST07B !PC Claim',
+  );
+  const groups: Group[] = [];
+  const byId = new Map<string, FieldSpec>();
+  let end = KEY_BYTES;
+
+  const parseField = (entry: Entry, parent: Group | undefined): FieldSpec => {
+    const match = matchEntry(entry, FIELD, '414-DE 156 9(8) cms R date !28 Date Prescription Written');
+    const [, fieldId, start, text, source, usage, format, repeats, max, codes, ownReject, fieldName] = match;
+    const picture = parsePicture(text);
+    const length = picture?.digits ?? Number(/^X\((\d+)\)$/.exec(text)?.[1] ?? 0);
+    if (length === 0) throw mapError(entry, `${text} is not a picture like X(2) or S9(6)V99`);
+    if (Number(start) <= end) throw mapError(entry, `${fieldId} starts inside what comes before it`);
+    if ((repeats === undefined) !== (entry.children.length === 0))
+      throw mapError(entry, 'a count needs its fields, and only a count has any');
+    const field: FieldSpec = {
+      id: fieldId,
+      name: fieldName,
+      offset: Number(start) - 1,
+      length,
+      picture,
+      source: source as Field['source'],
+      required: usage === 'R',
+      format: format as FieldSpec['format'],
+      codes: codes?.split(',') ?? [],
+      reject: ownReject ?? reject,
+      parent,
+      group: undefined,
+    };
+    byId.set(fieldId, field);
+    end = field.offset + length;
+    if (repeats !== undefined) {
+      const group: Group = {
+        index: groups.length,
+        count: field,
+        isCounter: repeats === 'numbers',
+        max: Number(max),
+        fields: [],
+        stride: 0,
+      };
+      groups.push(group);
+      field.group = group;
+      group.fields = entry.children.map((child) => parseField(child, group));
+      group.stride = end - group.fields[0].offset;
+      end = group.fields[0].offset + group.stride * group.max;
+    }
+    if (end > MAX_RECORD_BYTES) throw mapError(entry, `a record has at most ${MAX_RECORD_BYTES} bytes`);
+    return field;
+  };
+
+  const fields = record.children.map((entry) => parseField(entry, undefined));
+  const byTag = new Map(
+    [...byId].map(([key, field]) => [tagOf(key.charCodeAt(key.length - 2), key.charCodeAt(key.length - 1)), field]),
+  );
+  return { id, copybook, name, reject, length: end, fields, groups, byId, byTag, where: record.where };
+}
+
+/** Every occurrence of every field, with ids such as `431-DV(2.9)`. */
+export function expandRecord(spec: RecordSpec): RecordLayout {
+  const expand = (fields: readonly FieldSpec[], shift: number, path: readonly number[]): Field[] =>
+    fields.flatMap(({ id, name, offset, length, picture, source, group }) => [
+      { id: path.length > 0 ? `${id}(${path.join('.')})` : id, name, offset: offset + shift, length, picture, source },
+      ...Array.from({ length: group?.max ?? 0 }, (_, at) =>
+        expand(group?.fields ?? [], shift + at * (group?.stride ?? 0), [...path, at + 1]),
+      ).flat(),
+    ]);
+  return { id: spec.copybook, length: spec.length, fields: expand(spec.fields, 0, []), where: spec.where };
+}

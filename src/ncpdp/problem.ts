@@ -1,0 +1,63 @@
+import { excerptOf, type Finding, type Severity } from '../core/findings.js';
+import { decodeText } from '../core/text.js';
+import type { FieldSpec } from './map.js';
+import { showSeparators } from './wire.js';
+
+/** A stretch of a wire record. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Something wrong in a wire record. */
+export interface Problem {
+  /** The last part of the edit's id. */
+  readonly rule: string;
+  readonly message: string;
+  /** An error unless it says otherwise. */
+  readonly severity?: Severity;
+  /** 511-FB */
+  readonly reject: string;
+  /** Which claim of the transmission, from 0; undefined for the transmission's own. */
+  readonly claim?: number;
+  readonly segment?: string;
+  readonly field?: string;
+  /** What to show, and what to mark in it. */
+  readonly context?: Span;
+  readonly mark?: Span;
+}
+
+export const isRejection = (problem: Problem): boolean => problem.severity !== 'warning';
+
+export const titleOf = (field: FieldSpec): string => `${field.id} (${field.name})`;
+
+export function editOf({ field, segment, rule }: Problem): string {
+  return ['NCPDP', field ?? segment, rule].filter(Boolean).join('.');
+}
+
+export function describeProblem(
+  problem: Problem,
+  bytes: Buffer,
+  place: Pick<Finding, 'line' | 'position' | 'claim'>,
+): Finding {
+  const { context, mark = context } = problem;
+  const text = (start: number, end: number): string => showSeparators(decodeText(bytes.subarray(start, end)));
+  return {
+    edit: editOf(problem),
+    severity: problem.severity ?? 'error',
+    message: problem.message,
+    line: place.line,
+    position: place.position,
+    segment: problem.segment,
+    element: problem.field,
+    claim: place.claim,
+    excerpt:
+      context &&
+      mark &&
+      excerptOf(
+        text(context.start, context.end),
+        text(context.start, mark.start).length,
+        text(mark.start, mark.end).length,
+      ),
+  };
+}

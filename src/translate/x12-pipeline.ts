@@ -1,0 +1,19 @@
+import { Tokenizer } from '../x12/tokenizer.js';
+import { Answers } from './answers.js';
+import { FlatDestination } from './flat-destination.js';
+import { InterchangeReader } from './interchange-reader.js';
+import type { Reading, Run } from './pipeline.js';
+
+/** X12 to a flat file and acknowledgments. */
+export async function readX12({ input, settings, log, outputs, onProgress }: Run): Promise<Reading> {
+  const reader = new InterchangeReader(settings, log, {
+    destination: outputs && new FlatDestination(outputs.spool('flat'), settings),
+    answers: outputs && new Answers(outputs, settings),
+    dropsClaims: true,
+  });
+  await input.pump(new Tokenizer(reader), onProgress);
+  reader.end();
+  const { received, accepted, anyAccepted, envelopes, guides } = reader;
+  const content = envelopes.received > 0 ? `X12 ${[...guides.keys()].join(', ')}`.trim() : '';
+  return { received, accepted, anyAccepted, envelopes, content };
+}
