@@ -47,22 +47,10 @@ export class PharmacyResponse {
     let text = `G1${fixed(reference, 10)}D0${fixed(header.text('103-A3') || 'B1', 2)}${answered.length}${status}${echoed}`;
     answered.forEach((segments, index) => {
       const own = errors.filter(({ claim }) => claim === undefined || claim === index);
-      text += `\x1d${wireSegment(
-        '21',
-        controlNumber === undefined
-          ? rejection(own)
-          : [
-              ['AN', 'C'],
-              ['F3', controlNumber],
-            ],
-      )}`;
+      text += `\x1d${wireSegment('21', controlNumber === undefined ? rejection(own) : ['ANC', `F3${controlNumber}`])}`;
       const claim = segments?.get(CLAIM);
       const prescription = claim?.text('402-D2').replace(/^0+(?=.)/, '');
-      if (claim && prescription)
-        text += wireSegment('22', [
-          ['EM', claim.text('455-EM') || '1'],
-          ['D2', prescription],
-        ]);
+      if (claim && prescription) text += wireSegment('22', [`EM${claim.text('455-EM') || '1'}`, `D2${prescription}`]);
     });
     this.spool.write(wireRecord(text));
     this.details++;
@@ -93,10 +81,9 @@ export class PharmacyResponse {
 }
 
 /** A claim with no fault of its own goes with its transmission, and is told so. */
-function rejection(errors: readonly Problem[]): [string, string][] {
+function rejection(errors: readonly Problem[]): string[] {
   const all = errors.length > 0 ? [...new Set(errors.map(({ reject }) => reject))] : [NOT_PROCESSED];
   const codes = all.length > MAX_REJECT_CODES ? [...all.slice(0, MAX_REJECT_CODES - 1), TOO_MANY_ERRORS] : all;
   const message = errors.length > 0 ? editOf(errors[0]) : 'ANOTHER CLAIM SENT WITH IT WAS REJECTED';
-  const rejects = codes.map((code): [string, string] => ['FB', code]);
-  return [['AN', 'R'], ['FA', String(codes.length)], ...rejects, ['UF', '1'], ['UH', '01'], ['FQ', message]];
+  return ['ANR', `FA${codes.length}`, ...codes.map((code) => `FB${code}`), 'UF1', 'UH01', `FQ${message}`];
 }

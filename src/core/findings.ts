@@ -16,12 +16,12 @@ export interface Finding {
   readonly message: string;
   /** The line of the input; in a flat file, the record. */
   readonly line?: number;
-  /** The segment's position in its transaction set, where ST is 1. */
+  /** The segment's position in its transaction set, where ST is 1; in NCPDP, the record's in its batch. */
   readonly position?: number;
   readonly loop?: string;
   readonly segment?: string;
   readonly element?: string;
-  /** The patient control number, or the trace number of a status inquiry. */
+  /** The patient control number, the trace number of a status inquiry, or an NCPDP transmission's reference number. */
   readonly claim?: string;
   readonly excerpt?: Excerpt;
 }

@@ -20,5 +20,5 @@ export function isNpi(text: string): boolean {
 }
 
 export function isNdc(text: string): boolean {
-  return /^\d{11}$/.test(text);
+  return /^(?!0+$)\d{11}$/.test(text);
 }

@@ -7,7 +7,7 @@ import { CLAIM, COMPOUND, INSURANCE, PRICING } from '../ncpdp/wire.js';
 import { isMbi, isNdc, isNpi } from './identifiers.js';
 
 const NDC_QUALIFIER = '03';
-const NOT_AN_NDC = 'which is not an NDC of 11 digits.';
+const UNSUPPORTED_QUALIFIER = '7B';
 
 /** The segment, the id's field, its qualifier's field, and the qualifier that means an NPI. */
 const CLAIM_NPIS = [
@@ -17,7 +17,7 @@ const CLAIM_NPIS = [
 ] as const;
 
 export function applyMedicareEdits({ header, shared, claims }: Transmission): void {
-  checkNpi(header, '201-B1', '202-B2', '01');
+  checkNpi(header, '201-B1', '202-B2', '01', UNSUPPORTED_QUALIFIER);
   const insurance = shared.get(INSURANCE);
   const member = insurance?.text('302-C2');
   if (member && !isMbi(member))
@@ -33,19 +33,25 @@ export function applyMedicareEdits({ header, shared, claims }: Transmission): vo
   }
 }
 
-function checkNpi(segment: NcpdpSegment | undefined, field: string, qualifierField: string, code: string): void {
+function checkNpi(
+  segment: NcpdpSegment | undefined,
+  field: string,
+  qualifierField: string,
+  code: string,
+  reject?: string,
+): void {
   const id = segment?.text(field);
   if (!segment || !id) return;
   const qualifier = segment.text(qualifierField);
   if (qualifier === code) {
     if (!isNpi(id))
       segment.reject(field, 'npi', `is ${quote(id)}, which is not an NPI: ten digits, with the right check digit.`);
-  } else if (qualifier !== '' || !segment.spec.byId.get(qualifierField)?.required) {
-    segment.reject(
-      qualifierField,
-      'npi',
-      `is ${qualifier ? quote(qualifier) : 'missing'}, but Medicare knows providers by NPI, which is ${code}.`,
-    );
+  } else if (
+    qualifier !== '' ||
+    (segment.isAbsent(qualifierField) && !segment.spec.byId.get(qualifierField)?.required)
+  ) {
+    const problem = `is ${qualifier ? quote(qualifier) : 'missing'}, but Medicare knows providers by NPI, which is ${code}.`;
+    segment.reject(qualifierField, 'npi', problem, reject);
   }
 }
 
@@ -60,26 +66,29 @@ function refuseCertificates(segments: Segments): void {
 }
 
 function checkProduct(claim: NcpdpSegment): void {
-  const [product, qualifier] = [claim.text('407-D7'), claim.text('436-E1')];
-  if (product === '') return;
-  if (claim.text('406-D6') === '2') {
-    if (!/^0+$/.test(product))
+  const [product, compound] = [claim.text('407-D7'), claim.text('406-D6')];
+  if (compound === '2') {
+    if (!/^0*$/.test(product))
       claim.reject('407-D7', 'ndc', `is ${quote(product)}, but a compound has 0 here, and its NDCs in segment 10.`);
-    return;
+  } else if (compound !== '') {
+    checkNdc(claim, '407-D7', '436-E1');
   }
-  if (!isNdc(product)) claim.reject('407-D7', 'ndc', `is ${quote(product)}, ${NOT_AN_NDC}`);
-  if (qualifier !== NDC_QUALIFIER && qualifier !== '')
-    claim.reject('436-E1', 'ndc', `is ${quote(qualifier)}, but Medicare needs an NDC, which is 03.`);
 }
 
 function checkIngredients(compound: NcpdpSegment | undefined): void {
   if (!compound) return;
   const room = compound.spec.byId.get('447-EC')?.group?.max ?? 0;
-  for (let at = 0; at < Math.min(Number(compound.text('447-EC')), room); at++) {
-    const product = compound.text('489-TE', at);
-    if (product !== '' && !isNdc(product))
-      compound.reject('489-TE', 'ndc', `is ${quote(product)}, ${NOT_AN_NDC}`, '21', at);
-  }
+  for (let at = 0; at < Math.min(Number(compound.text('447-EC')), room); at++)
+    checkNdc(compound, '489-TE', '488-RE', at);
+}
+
+function checkNdc(segment: NcpdpSegment, field: string, qualifierField: string, occurrence = 0): void {
+  const refuse = (id: string, value: string, problem: string): void =>
+    segment.reject(id, 'ndc', `is ${quote(value)}, ${problem}`, undefined, occurrence);
+  const [product, qualifier] = [segment.text(field, occurrence), segment.text(qualifierField, occurrence)];
+  if (product !== '' && !isNdc(product)) refuse(field, product, 'which is not an NDC of 11 digits.');
+  if (qualifier !== '' && qualifier !== NDC_QUALIFIER)
+    refuse(qualifierField, qualifier, 'but Medicare needs an NDC, which is 03.');
 }
 
 function checkGrossAmount(pricing: NcpdpSegment | undefined): void {

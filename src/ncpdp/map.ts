@@ -31,6 +31,8 @@ export interface Group {
   /** A counter is sent before each occurrence, with its number; a count is sent once. */
   readonly isCounter: boolean;
   readonly max: number;
+  /** 511-FB, for a count that differs from the occurrences. */
+  readonly reject: string;
   fields: readonly FieldSpec[];
   /** The bytes of one occurrence. */
   stride: number;
@@ -81,7 +83,7 @@ function checkOverride(spec: RecordSpec, original: RecordSpec | undefined): void
 }
 
 const FIELD =
-  /^(\S+) +(\d+) +(\S+) +(cms|derived) +([RS])(?: (date|time))?(?: (counts|numbers) (\d+))?(?: =(\S+))?(?: !(\w\w))? (.+)$/;
+  /^(\S+) +(\d+) +(\S+) +(cms|derived) +([RS])(?: (date|time))?(?: (counts|numbers) (\d+)(?:\/(\w\w))?)?(?: =(\S+))?(?: !(\w\w))? (.+)$/;
 
 function parseRecord(record: Entry): RecordSpec {
   const [, id, copybook, reject = SYNTAX_ERROR, name] = matchEntry(
@@ -95,7 +97,7 @@ function parseRecord(record: Entry): RecordSpec {
 
   const parseField = (entry: Entry, parent: Group | undefined): FieldSpec => {
     const match = matchEntry(entry, FIELD, '414-DE 156 9(8) cms R date !28 Date Prescription Written');
-    const [, fieldId, start, text, source, usage, format, repeats, max, codes, ownReject, fieldName] = match;
+    const [, fieldId, start, text, source, usage, format, repeats, max, miscount, codes, ownReject, fieldName] = match;
     const picture = parsePicture(text);
     const length = picture?.digits ?? Number(/^X\((\d+)\)$/.exec(text)?.[1] ?? 0);
     if (length === 0) throw mapError(entry, `${text} is not a picture like X(2) or S9(6)V99`);
@@ -124,6 +126,7 @@ function parseRecord(record: Entry): RecordSpec {
         count: field,
         isCounter: repeats === 'numbers',
         max: Number(max),
+        reject: miscount ?? field.reject,
         fields: [],
         stride: 0,
       };

@@ -45,7 +45,7 @@ export function describeProblem(
   return {
     edit: editOf(problem),
     severity: problem.severity ?? 'error',
-    message: problem.message,
+    message: problem.claim === undefined ? problem.message : `Claim ${problem.claim + 1}: ${problem.message}`,
     line: place.line,
     position: place.position,
     segment: problem.segment,

@@ -56,7 +56,7 @@ export class NcpdpSegment implements Span {
       while (at < this.end && bytes[at] !== FIELD) at++;
       const field = at - start >= 2 ? spec.byTag.get(tagOf(bytes[start], bytes[start + 1])) : undefined;
       if (field) this.place(field, start + 2, at);
-      else if (!isBlank(bytes, start + 2, at)) this.reportUnknown(start, at);
+      else if (!isBlank(bytes, at - start < 2 ? start : start + 2, at)) this.reportUnknown(start, at);
     }
     for (const field of spec.fields) if (field.group) this.closeGroup(field.group);
     this.checkFields(spec.fields, 0);
@@ -91,14 +91,16 @@ export class NcpdpSegment implements Span {
     });
   }
 
-  /** Where a field with this id stands on the wire, known to the map or not. */
+  /** Where the value of a field with this id stands on the wire, known to the map or not, without trailing blanks. */
   findTag(tag: string, occurrence = 0): Span | undefined {
     const wire = this.bytes.subarray(0, this.end);
     let at = this.start;
     for (let seen = 0; seen <= occurrence && at >= 0; seen++) at = wire.indexOf(`\x1c${tag}`, at + 1, 'latin1');
     if (at < 0) return undefined;
     const next = wire.indexOf(FIELD, at + 1);
-    return { start: at + 3, end: next < 0 ? this.end : next };
+    let end = next < 0 ? this.end : next;
+    while (end > at + 3 && wire[end - 1] === SPACE) end--;
+    return { start: at + 3, end };
   }
 
   report(problem: Omit<Problem, 'reject'> & { readonly reject?: string }): void {
@@ -163,7 +165,7 @@ export class NcpdpSegment implements Span {
     const expected = this.occurrences[group.index];
     if (readWhole(this.bytes, start, end) === expected) return;
     const message = `${titleOf(group.count)} is ${quote(this.bytes.toString('latin1', start, end))}, but this is occurrence ${expected}.`;
-    this.report({ rule: 'count', message, reject: group.count.reject, field: group.count.id, mark: { start, end } });
+    this.report({ rule: 'count', message, reject: group.reject, field: group.count.id, mark: { start, end } });
   }
 
   private openOccurrence(group: Group): void {
@@ -182,7 +184,7 @@ export class NcpdpSegment implements Span {
 
   private closeGroup(group: Group): void {
     this.closeOccurrence(group);
-    const { count: field, max, isCounter } = group;
+    const { count: field, max, isCounter, reject } = group;
     const sent = this.occurrences[group.index];
     this.occurrences[group.index] = 0;
     const shift = this.shiftOf(field.parent);
@@ -190,15 +192,12 @@ export class NcpdpSegment implements Span {
     const at = field.offset + shift;
     const stated = readWhole(this.record, at, at + field.length);
     if (sent > max) {
-      this.reject(field.id, 'repeats', `has ${sent} occurrences after it, and the most is ${max}.`);
+      this.reject(field.id, 'repeats', `has ${sent} occurrences after it, and the most is ${max}.`, reject);
     } else if (isCounter) {
       if (sent > 0) this.record.write(String(sent).padStart(field.length, '0'), at, 'latin1');
     } else if (Math.max(stated, 0) !== sent && this.record[at] !== REFUSED) {
-      this.reject(
-        field.id,
-        'count',
-        `is ${stated < 0 ? 'missing' : stated}, but the segment has ${plural(sent, 'occurrence')}.`,
-      );
+      const problem = `is ${stated < 0 ? 'missing' : stated}, but it is followed by ${plural(sent, 'occurrence')}.`;
+      this.reject(field.id, 'count', problem, reject);
     } else if (stated === 0 && field.required) {
       this.reject(field.id, 'count', 'is 0, but at least one occurrence is required.');
     }
@@ -228,10 +227,8 @@ export class NcpdpSegment implements Span {
   }
 
   private reportUnknown(start: number, end: number): void {
-    const [tag, value] = [
-      [start, start + 2],
-      [start + 2, end],
-    ].map(([from, to]) => quote(decodeText(this.bytes.subarray(from, to))));
+    const text = decodeText(this.bytes.subarray(start, end));
+    const [tag, value] = [text.slice(0, 2), text.slice(2)].map(quote);
     const message = `The ${this.spec.name} segment has no field ${tag}, so its value ${value} is not in the flat file.`;
     this.report({ rule: 'unknown-field', message, severity: 'warning', mark: { start, end } });
   }

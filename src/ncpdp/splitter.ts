@@ -5,13 +5,16 @@ import { ETX, STX } from './wire.js';
 /** Four claims with every occurrence of every field come to about 70,000. */
 export const MAX_WIRE_RECORD_BYTES = 131_072;
 const MAX_STRAY_BYTES = 65_536;
+const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
 
 export interface WireSink {
   /** What stood between STX and ETX, without line breaks; valid only during the call. `closed` says that it had its ETX. */
   record(bytes: Buffer, line: number, closed: boolean): void;
-  notice(finding: Finding): void;
+  /** What looks like a transmission, and stood outside any record. */
+  unframed(bytes: Buffer, line: number): void;
+  warn(finding: Finding): void;
   /** Reading ends here, and the rest of the file is not read. */
   abort(finding: Finding): void;
 }
@@ -24,7 +27,8 @@ export class Splitter {
   private inside = false;
   private line = 1;
   private startLine = 1;
-  private afterCr = false;
+  /** The last byte, if it was a line break or a tab that indents a line. */
+  private skipped = 0;
 
   constructor(private readonly sink: WireSink) {}
 
@@ -36,7 +40,7 @@ export class Splitter {
       let { length } = this;
       while (at < chunk.length && length < limit && chunk[at] > CR) buffer[length++] = chunk[at++];
       this.length = length;
-      if (at > from) this.afterCr = false;
+      if (at > from) this.skipped = 0;
       if (at < chunk.length) this.readControl(chunk[at++], limit);
     }
   }
@@ -48,10 +52,11 @@ export class Splitter {
   }
 
   private readControl(byte: number, limit: number): void {
-    const { afterCr } = this;
-    this.afterCr = byte === CR;
-    if (byte === CR || byte === LF) {
-      if (byte === CR || !afterCr) this.line++;
+    const { skipped } = this;
+    this.skipped = 0;
+    if (byte === CR || byte === LF || (byte === TAB && skipped !== 0)) {
+      this.skipped = byte;
+      if (byte === CR || (byte === LF && skipped !== CR)) this.line++;
     } else if (byte === STX || (byte === ETX && this.inside)) {
       this.finish(byte === ETX);
       this.inside = byte === STX;
@@ -71,14 +76,14 @@ export class Splitter {
   }
 
   private reportStray(bytes: Buffer): void {
-    const text = decodeText(bytes).replace(/^[\s\0\x1A]+|[\s\0\x1A]+$/g, '');
+    const text = decodeText(bytes)
+      .replace(/[\0\x1A]/g, ' ')
+      .trim();
     const line = this.startLine;
     if (/[\x1C-\x1E]/.test(text)) {
-      const message =
-        'This is an NCPDP transmission without a batch around it. Send it in a Batch 1.1 or 1.2 file, between STX and ETX.';
-      this.sink.notice({ edit: 'NCPDP.batch.missing', severity: 'error', message, line });
+      this.sink.unframed(bytes, line);
     } else if (text !== '') {
-      this.sink.notice({
+      this.sink.warn({
         edit: 'NCPDP.file.stray-text',
         severity: 'warning',
         message: `Text outside any record was skipped: ${quote(text)}.`,

@@ -182,7 +182,7 @@ export class Transmission {
   private require(segments: Segments, id: string, claim: number | undefined, when = ''): void {
     if (segments.has(id)) return;
     const { name, reject } = this.specOf(id);
-    const message = `Segment ${id} (${name}) is required${when}, and is missing${claim === undefined ? '' : ` from claim ${claim + 1}`}.`;
+    const message = `Segment ${id} (${name}) is required${when}, and is missing.`;
     this.problems.push({ rule: 'missing', message, reject, claim, segment: id });
   }
 }

@@ -10,7 +10,7 @@ const ZERO = 0x30;
 /** The rule's name, and what follows the value in the message. `folded` is only a warning. */
 export type Flaw = readonly [rule: string, problem: string];
 
-/** The value is not empty, and has no trailing blanks. Nothing is written unless it is good. */
+/** The value is not empty, and has no trailing blanks. */
 export function placeValue(
   field: FieldSpec,
   bytes: Buffer,
@@ -28,9 +28,9 @@ export function placeValue(
   const flaw = field.picture
     ? placeNumber(field.picture, bytes, start, end, record, at)
     : placeText(field, bytes, start, end, record, at);
-  if (flaw || field.codes.length === 0 || field.codes.includes(record.toString('latin1', at, at + field.length)))
-    return flaw;
-  return ['code', `; it must be ${oneOf(field.codes)}.`];
+  if (field.codes.length === 0 || (flaw && flaw[0] !== 'folded')) return flaw;
+  const code = record.toString('latin1', at, at + field.length).trimEnd();
+  return field.codes.includes(code) ? flaw : ['code', `; it must be ${oneOf(field.codes)}.`];
 }
 
 /** On the wire a number has its decimals implied, and needs no leading zeros. */

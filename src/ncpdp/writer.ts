@@ -7,10 +7,9 @@ import { KEY_BYTES } from './wire.js';
 
 export const wireRecord = (body: string): string => `\x02${body}\x03`;
 
-/** A segment with the fields that are not empty, as pairs of id and value. */
-export function wireSegment(id: string, fields: readonly (readonly [string, string])[]): string {
-  return `\x1e\x1cAM${id}${fields.map(([tag, value]) => (value === '' ? '' : `\x1c${tag}${value}`)).join('')}`;
-}
+/** Each field is its two-character id and its value. */
+export const wireSegment = (id: string, fields: readonly string[]): string =>
+  `\x1e\x1cAM${id}\x1c${fields.join('\x1c')}`;
 
 /** A batch's header or trailer, or a transmission's header: the flat record without its key. */
 export function spellFixed(spec: RecordSpec, record: Buffer, width = spec.length - KEY_BYTES): string {

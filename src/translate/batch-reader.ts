@@ -11,6 +11,7 @@ import { describeProblem, isRejection, type Problem } from '../ncpdp/problem.js'
 import { NcpdpSegment } from '../ncpdp/segment.js';
 import type { WireSink } from '../ncpdp/splitter.js';
 import { Transmission } from '../ncpdp/transmission.js';
+import { DETAIL_BYTES } from '../ncpdp/wire.js';
 import type { BatchDestination } from './batch-destination.js';
 import type { Settings } from './settings.js';
 
@@ -30,6 +31,13 @@ interface Batch {
 const TRAILER_REASONS: Readonly<Record<string, string>> = {
   match: 'BATCH NUMBERS DIFFER',
   count: 'RECORD COUNT IS WRONG',
+  empty: 'BATCH HAS NO TRANSMISSION',
+  overflow: 'BATCH TOTALS ARE TOO LARGE',
+};
+const CUT_OFF: Problem = {
+  rule: 'cut-off',
+  reject: SYNTAX_ERROR,
+  message: 'The transmission has no ETX, so it may be cut off.',
 };
 
 /** Reads a stream of NCPDP batch records, from a wire file or a flat file, and keeps the totals. */
@@ -57,16 +65,7 @@ export class BatchReader implements WireSink, Outcome {
     const kind = bytes.toString('latin1', 0, 2);
     if (batch) batch.records++;
     if (kind === 'G1') {
-      this.readDetail(
-        bytes,
-        line,
-        closed
-          ? known
-          : [
-              ...known,
-              { rule: 'cut-off', reject: SYNTAX_ERROR, message: 'The transmission has no ETX, so it may be cut off.' },
-            ],
-      );
+      this.readDetail(bytes, line, closed ? known : [...known, CUT_OFF]);
       return;
     }
     if (kind === '00') {
@@ -79,15 +78,23 @@ export class BatchReader implements WireSink, Outcome {
           ? 'This batch trailer has no header before it.'
           : `A batch record starts with 00, G1 or 99, and this one starts with ${quote(kind)}.`;
       this.fail('UNKNOWN RECORD', { edit: 'NCPDP.701.code', severity: 'error', message, line, element: '701' });
+      this.receive(bytes);
       return;
     }
     if (!closed)
       this.log.add({ edit: 'NCPDP.record.terminator', severity: 'warning', message: 'This record has no ETX.', line });
   }
 
-  notice(finding: Finding): void {
-    if (finding.severity === 'error') this.fail('DATA OUTSIDE ANY RECORD', finding);
-    else this.log.add(finding);
+  unframed(bytes: Buffer, line: number): void {
+    const message = this.batch
+      ? 'This transmission has no STX before it, so it is outside any record of its batch.'
+      : 'This is an NCPDP transmission without a batch. Send it in a Batch 1.1 or 1.2 file, between STX and ETX.';
+    this.fail('DATA OUTSIDE ANY RECORD', { edit: 'NCPDP.batch.missing', severity: 'error', message, line });
+    this.receive(bytes.toString('latin1', 0, 2) === 'G1' ? bytes : Buffer.concat([Buffer.alloc(DETAIL_BYTES), bytes]));
+  }
+
+  warn(finding: Finding): void {
+    this.log.add(finding);
   }
 
   abort(finding: Finding): void {
@@ -149,11 +156,17 @@ export class BatchReader implements WireSink, Outcome {
     if (batch.reason === undefined) this.destination?.open(header);
   }
 
+  /** Claims count as received wherever they stand. */
+  private receive(bytes: Buffer): Transmission {
+    const transmission = new Transmission(this.map, bytes);
+    for (const cents of transmission.charges) this.received.count(cents);
+    return transmission;
+  }
+
   private readDetail(bytes: Buffer, line: number, known: readonly Problem[]): void {
     const { batch } = this;
     if (batch?.isResponse) return;
-    const transmission = new Transmission(this.map, bytes);
-    for (const cents of transmission.charges) this.received.count(cents);
+    const transmission = this.receive(bytes);
     if (!batch) {
       const message = 'This is an NCPDP transmission without a batch: no batch header (00) comes before it.';
       if (!this.straying) this.log.add({ edit: 'NCPDP.batch.missing', severity: 'error', message, line });

@@ -22,6 +22,9 @@ export class FlatBatchSource implements BlockSink {
   /** The trailer waits for the block's recount, since it is what lets the batch through. */
   private trailer: { readonly text: string; readonly line: number } | undefined = undefined;
   private records = 0;
+  /** The key of the block's first record. */
+  private first: Key | undefined = undefined;
+  private damaged = false;
 
   constructor(private readonly reader: BatchReader) {}
 
@@ -34,11 +37,15 @@ export class FlatBatchSource implements BlockSink {
     if (this.trailer || (spec.id === 'header' && this.records > 0)) {
       this.refuse(line, 'A block holds one batch, from header to trailer; another needs a CTR of its own.');
     }
+    const key = readKey(record);
+    this.first ??= key;
+    if (!this.damaged && (key.sender !== this.first.sender || key.batch !== this.first.batch)) {
+      this.refuse(line, "This record's key has another batch's sender or number.");
+    }
     if (spec.id === 'header' || spec.id === 'trailer') {
       this.readEnvelope(spec, record, length, line);
       return;
     }
-    const key = readKey(record);
     if (spec.id === '00') {
       this.flush();
       this.detail = {
@@ -54,7 +61,7 @@ export class FlatBatchSource implements BlockSink {
 
   closeBlock(_: Block, verdict: BlockVerdict): void {
     this.flush();
-    if (verdict !== 'balanced') this.reader.fail(DAMAGED);
+    if (verdict !== 'balanced' || this.damaged) this.reader.fail(DAMAGED);
     if (this.trailer) {
       const { text, line } = this.trailer;
       const count = String(this.records + 1).padStart(10, '0');
@@ -63,6 +70,8 @@ export class FlatBatchSource implements BlockSink {
     this.reader.end();
     this.trailer = undefined;
     this.records = 0;
+    this.first = undefined;
+    this.damaged = false;
   }
 
   private readEnvelope(spec: RecordSpec, record: Buffer, length: number, line: number): void {
@@ -101,6 +110,7 @@ export class FlatBatchSource implements BlockSink {
   }
 
   private refuse(line: number, message: string): void {
+    this.damaged = true;
     this.reader.fail(DAMAGED, { edit: 'NCPDP.flat.structure', severity: 'error', message, line });
   }
 }
