@@ -1,11 +1,12 @@
 // Translates the example files into outbound/examples, then recounts each flat file against its CTR.
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
+import { parse } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const OUT = 'outbound/examples';
-const INBOUND = ['professional-claims', 'institutional-claims', 'status-request'];
+const INBOUND = ['professional-claims.edi', 'institutional-claims.edi', 'status-request.edi', 'pharmacy-claims.ncpdp'];
 const OUTBOUND = ['status-response', 'remittance'];
 
 function step(title, ...args) {
@@ -16,9 +17,9 @@ function step(title, ...args) {
 
 rmSync(`${ROOT}${OUT}`, { recursive: true, force: true });
 step(
-  'From partners: X12 to flat files and acknowledgments',
+  'From partners: X12 and NCPDP to flat files and acknowledgments',
   'translate',
-  ...INBOUND.map((name) => `examples/${name}.edi`),
+  ...INBOUND.map((name) => `examples/${name}`),
   '--out',
   OUT,
 );
@@ -29,4 +30,8 @@ step(
   '--out',
   OUT,
 );
-step('Each flat file, recounted against its CTR', 'balance', ...INBOUND.map((name) => `${OUT}/${name}.flat`));
+step(
+  'Each flat file, recounted against its CTR',
+  'balance',
+  ...INBOUND.map((name) => `${OUT}/${parse(name).name}.flat`),
+);

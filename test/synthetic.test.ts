@@ -57,7 +57,9 @@ function claimLoops(kind, segments) {
     : found;
 }
 
-describe.each(SYNTHETIC_KINDS)('%s', (kind) => {
+const X12_KINDS = SYNTHETIC_KINDS.filter((kind) => kind !== 'NCPDP');
+
+describe.each(X12_KINDS)('%s', (kind) => {
   test('the same seed gives the same bytes, and another seed other claims', () => {
     const options = { kind, claims: 50, seed: 7, faultRate: 0.2 };
     expect(make(options)).toEqual(make(options));
@@ -294,7 +296,7 @@ describe('options', () => {
   });
 
   test('no two kinds or seeds share a control number', () => {
-    const numbers = SYNTHETIC_KINDS.flatMap((kind) => [1, 2, 3].map((seed) => segmentsFor({ kind, seed })[0][13]));
+    const numbers = X12_KINDS.flatMap((kind) => [1, 2, 3].map((seed) => segmentsFor({ kind, seed })[0][13]));
     expect(new Set(numbers).size).toBe(numbers.length);
   });
 

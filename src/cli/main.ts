@@ -59,12 +59,12 @@ program
   .addOption(new Option('--size <bytes>', 'how large instead, such as 50MB').conflicts('claims'))
   .option('--seed <number>', 'the same seed gives the same file (default: 1)')
   .option('--faults <share>', 'the share of claims with a fault, such as 0.05 or 5%')
-  .option('--sender <id>', 'ISA06')
-  .option('--receiver <id>', 'ISA08')
+  .option('--sender <id>', "ISA06, or the batch's sender")
+  .option('--receiver <id>', "ISA08, or the batch's receiver")
   .option('--now <iso-time>', "the file's date; its dates of service come before it")
-  .option('--test', 'mark the interchange as a test (ISA15)')
+  .option('--test', 'mark the file as a test (ISA15, or field 702)')
   .option('--lines', 'put each segment on a line of its own')
-  .option('--flat', 'write the flat file that the X12 would become, as a claims system sends it')
+  .option('--flat', 'write the flat file that it would become, as a claims system sends it')
   .option('--out <file>', 'write here, not to standard output')
   .action(async (kind: string, flags: GenerateFlags) => {
     const { runGenerate } = await import('./generate-command.js');

@@ -3,6 +3,7 @@ import { claimAcknowledgment } from './claim-acknowledgment.js';
 import { institutionalClaim } from './institutional-claim.js';
 import { interchangeText } from './interchange.js';
 import { checkOptions, type GeneratedClaim, type GenerateOptions, type SyntheticKind } from './options.js';
+import { batchText } from './pharmacy-batch.js';
 import { professionalClaim } from './professional-claim.js';
 import { remittance } from './remittance.js';
 import { statusRequest } from './status-request.js';
@@ -11,7 +12,7 @@ import type { Transaction } from './transaction.js';
 
 export { type GeneratedClaim, type GenerateOptions, SYNTHETIC_KINDS, type SyntheticKind } from './options.js';
 
-const TRANSACTIONS: Record<SyntheticKind, Transaction> = {
+const TRANSACTIONS: Record<Exclude<SyntheticKind, 'NCPDP'>, Transaction> = {
   '837P': professionalClaim,
   '837I': institutionalClaim,
   '276': statusRequest,
@@ -36,7 +37,10 @@ export function generate(options: GenerateOptions): Readable {
  */
 export function generateText(options: GenerateOptions, onClaim?: (claim: GeneratedClaim) => void): Generator<string> {
   const settings = checkOptions(options);
-  return inPieces(interchangeText(TRANSACTIONS[settings.kind], settings, onClaim));
+  const { kind } = settings;
+  return inPieces(
+    kind === 'NCPDP' ? batchText(settings, onClaim) : interchangeText(TRANSACTIONS[kind], settings, onClaim),
+  );
 }
 
 function* inPieces(texts: Iterable<string>): Generator<string> {

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../core/errors.js';
 
-export const SYNTHETIC_KINDS = ['837P', '837I', '276', '277', '835', '277CA'] as const;
+export const SYNTHETIC_KINDS = ['837P', '837I', '276', '277', '835', '277CA', 'NCPDP'] as const;
 export type SyntheticKind = (typeof SYNTHETIC_KINDS)[number];
 
 export interface GenerateOptions {
@@ -16,27 +16,29 @@ export interface GenerateOptions {
   faultRate?: number;
   /** The file's date, which no date in it passes; default 2026-01-15T09:30Z. */
   now?: Date;
-  /** ISA06. By default SUBMITTER01, or the payer's id in a 277, 835 or 277CA. */
+  /** ISA06 or 880-K1. By default SUBMITTER01, or the payer's id in a 277, 835 or 277CA. */
   sender?: string;
-  /** ISA08. By default the payer's id (12301 for an 837I, else 12302), or SUBMITTER01 in a 277, 835 or 277CA. */
+  /** ISA08 or 880-K7. By default the payer's id (837I 12301, NCPDP 16013, else 12302), or SUBMITTER01 in a 277, 835 or 277CA. */
   receiver?: string;
-  /** ISA13; by default it follows from the seed and the kind. */
+  /** ISA13, or the first batch's number; by default it follows from the seed and the kind. */
   controlNumber?: number;
-  /** Marks the file as a test, with ISA15 T instead of P. */
+  /** Marks the file as a test, with T in ISA15 or field 702 instead of P. */
   test?: boolean;
   /** Puts a line feed after each segment. */
   lineBreaks?: boolean;
-  /** The most claims in one ST-SE; default 5000. */
+  /** The most claims in one ST-SE or NCPDP batch; default 5000. */
   claimsPerSet?: number;
 }
 
 export interface GeneratedClaim {
-  /** CLM01, CLP01 or the claim's TRN02. */
+  /** CLM01, CLP01, the claim's TRN02, or 402-D2. */
   id: string;
-  /** CLM02 in an 837, else zero. */
+  /** CLM02 in an 837, 430-DU in NCPDP, else zero. */
   cents: bigint;
   /** The name of its fault, such as `out-of-balance`. */
   fault: string | undefined;
+  /** In NCPDP, 880-K5. A fault rejects every claim that shares it. */
+  transmission?: string;
 }
 
 /** Checked options. Of `claims` and `bytes`, the one that sets no limit is infinite. */
@@ -46,6 +48,7 @@ export type Settings = Readonly<
 
 const DEFAULT_NOW = '2026-01-15T09:30Z';
 const NINE_DIGITS = 999_999_999;
+export const MOST_BATCH_NUMBER = 9_999_999;
 /** GE01 has six digits. */
 const MOST_SETS = 999_999;
 /** No set's header and no claim is smaller, so a size can be turned into a most-sets figure. */
@@ -61,7 +64,7 @@ export function checkOptions(options: GenerateOptions): Settings {
   checkWholeNumber('claims', claims, 1, NINE_DIGITS);
   checkWholeNumber('bytes', bytes, 1);
   checkWholeNumber('seed', seed, 0, 2 ** 32 - 1);
-  checkWholeNumber('controlNumber', controlNumber, 1, NINE_DIGITS);
+  checkWholeNumber('controlNumber', controlNumber, 1, kind === 'NCPDP' ? MOST_BATCH_NUMBER : NINE_DIGITS);
   checkWholeNumber('claimsPerSet', claimsPerSet, 1);
   if (typeof faultRate !== 'number' || !(faultRate >= 0 && faultRate <= 1)) {
     throw badOption('faultRate', 'a number from 0 to 1', faultRate);

@@ -5,6 +5,7 @@ import { workspace } from '../support/workspace.js';
 
 test.each([
   ['277ca', '277CA', {}],
+  ['ncpdp', 'NCPDP', {}],
   ['837p --claims 1,000 --seed 7 --faults 50%', '837P', { claims: 1000, seed: 7, faultRate: 0.5 }],
   ['837I --size 20KiB --faults .5 --lines --out -', '837I', { bytes: 20_480, faultRate: 0.5, lineBreaks: true }],
   [
