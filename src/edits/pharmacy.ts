@@ -1,5 +1,4 @@
 // Medicare's edits for pharmacy claims. A value that the guide level refused reads as empty, and is not judged again.
-import { formatCents } from '../core/money.js';
 import { quote } from '../core/text.js';
 import type { NcpdpSegment } from '../ncpdp/segment.js';
 import type { Segments, Transmission } from '../ncpdp/transmission.js';
@@ -92,7 +91,5 @@ function checkNdc(segment: NcpdpSegment, field: string, qualifierField: string, 
 }
 
 function checkGrossAmount(pricing: NcpdpSegment | undefined): void {
-  const gross = pricing?.cents('430-DU');
-  if (gross !== undefined && gross <= 0n)
-    pricing?.reject('430-DU', 'positive', `is ${formatCents(gross)}; it must be above zero.`, '8U');
+  if (pricing?.cents('430-DU') === 0n) pricing.reject('430-DU', 'positive', 'is 0.00; it must be above zero.', '8U');
 }

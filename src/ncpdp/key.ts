@@ -19,7 +19,7 @@ export interface Key {
 }
 
 export function spellKey(spec: RecordSpec, { sender, batch, reference }: Key): string {
-  const kind = { header: '00  ', trailer: '99  ' }[spec.id] ?? `G1${spec.id}`;
+  const kind = spec.id === 'header' ? '00  ' : spec.id === 'trailer' ? '99  ' : `G1${spec.id}`;
   const version = spec.copybook.slice(-1);
   return `${sender.padEnd(KIND)}${kind}${version}${batch}${reference.padEnd(GROUP - REFERENCE)}${spec.id === CLAIM ? 'Y' : 'N'}D0`.padEnd(
     KEY_BYTES,

@@ -1,7 +1,7 @@
 import { readWhole } from '../core/decimal.js';
 import type { Cents } from '../core/money.js';
 import { decodeText, plural, quote } from '../core/text.js';
-import { isBlank, readCents, readText } from '../records/record.js';
+import { isBlank, readCents } from '../records/record.js';
 import { type FieldSpec, type Group, type RecordSpec, tagOf } from './map.js';
 import { type Problem, type Span, titleOf } from './problem.js';
 import { placeValue } from './values.js';
@@ -66,8 +66,8 @@ export class NcpdpSegment implements Span {
   /** A field outside any group, or its occurrence from 0 in an outermost one. Empty if it is absent or was refused. */
   text(id: string, occurrence = 0): string {
     const field = this.field(id);
-    const text = readText(this.record.subarray(occurrence * (field.parent?.stride ?? 0)), field);
-    return text.charCodeAt(0) === REFUSED ? '' : text;
+    const start = field.offset + occurrence * (field.parent?.stride ?? 0);
+    return this.record[start] === REFUSED ? '' : this.record.toString('latin1', start, start + field.length).trimEnd();
   }
 
   isAbsent(id: string): boolean {
@@ -93,14 +93,17 @@ export class NcpdpSegment implements Span {
 
   /** Where the value of a field with this id stands on the wire, known to the map or not, without trailing blanks. */
   findTag(tag: string, occurrence = 0): Span | undefined {
-    const wire = this.bytes.subarray(0, this.end);
-    let at = this.start;
-    for (let seen = 0; seen <= occurrence && at >= 0; seen++) at = wire.indexOf(`\x1c${tag}`, at + 1, 'latin1');
-    if (at < 0) return undefined;
-    const next = wire.indexOf(FIELD, at + 1);
-    let end = next < 0 ? this.end : next;
-    while (end > at + 3 && wire[end - 1] === SPACE) end--;
-    return { start: at + 3, end };
+    const { bytes } = this;
+    const [first, second] = [tag.charCodeAt(0), tag.charCodeAt(1)];
+    for (let at = this.start, seen = 0; at + 2 < this.end; at++) {
+      if (bytes[at] !== FIELD || bytes[at + 1] !== first || bytes[at + 2] !== second || seen++ < occurrence) continue;
+      const start = at + 3;
+      let end = start;
+      while (end < this.end && bytes[end] !== FIELD) end++;
+      while (end > start && bytes[end - 1] === SPACE) end--;
+      return { start, end };
+    }
+    return undefined;
   }
 
   report(problem: Omit<Problem, 'reject'> & { readonly reject?: string }): void {

@@ -1,4 +1,4 @@
-import type { Cents } from '../core/money.js';
+import { type Cents, formatCents } from '../core/money.js';
 import { plural, quote } from '../core/text.js';
 import { isBlank } from '../records/record.js';
 import { type NcpdpMap, type RecordSpec, SYNTAX_ERROR } from './map.js';
@@ -176,6 +176,10 @@ export class Transmission {
       this.require(segments, CLAIM, claim);
       this.require(segments, PRICING, claim);
       if (segments.get(CLAIM)?.text('406-D6') === '2') this.require(segments, COMPOUND, claim, ' for a compound');
+      // CTR22 has no sign, so this claim could otherwise fail its whole batch.
+      const pricing = segments.get(PRICING);
+      const gross = pricing?.cents('430-DU') ?? 0n;
+      if (gross < 0n) pricing?.reject('430-DU', 'negative', `is ${formatCents(gross)}; it cannot be negative.`, '8U');
     });
   }
 
