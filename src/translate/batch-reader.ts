@@ -86,6 +86,7 @@ export class BatchReader implements WireSink, Outcome {
   }
 
   unframed(bytes: Buffer, line: number): void {
+    if (this.batch) this.batch.records++;
     const message = this.batch
       ? 'This transmission has no STX before it, so it is outside any record of its batch.'
       : 'This is an NCPDP transmission without a batch. Send it in a Batch 1.1 or 1.2 file, between STX and ETX.';
