@@ -62,7 +62,7 @@ const SERVICE_DATES = '187';
 
 export function statusOf(fault: Fault, guide: Guide): ClaimStatus {
   const message = `${editOf(fault, guide)} - ${fault.message}`;
-  if (fault.statuses) return { codes: fault.statuses.map((status) => [INVALID, status]), message };
+  if (fault.statuses) return { codes: fault.statuses.map((status) => status.split(':')), message };
   const category = ['missing', 'required', 'paired'].includes(fault.rule) ? MISSING : INVALID;
   const details = [BY_RULE[fault.rule] ? [BY_RULE[fault.rule]] : undefined, subjectStatus(fault)].filter(
     (it) => it !== undefined,

@@ -1,7 +1,6 @@
 import { isTime, readDate, type Stamp } from '../core/dates.js';
 import type { Spool } from '../core/spool.js';
-import { writingDelimiters } from '../x12/header.js';
-import type { Segment } from '../x12/segment.js';
+import type { Delimiters, Segment } from '../x12/segment.js';
 import { type Value, X12Writer } from '../x12/writer.js';
 
 export const UNKNOWN = 'UNKNOWN';
@@ -9,8 +8,9 @@ const ID_QUALIFIER = /^(01|14|20|27|28|29|30|33|ZZ)$/;
 
 export interface ReplySettings {
   readonly stamp: Stamp;
-  /** The next ISA13. */
-  nextInterchange(): number;
+  readonly delimiters: Delimiters;
+  /** The next ISA13 or GS06. */
+  nextNumber(): number;
 }
 
 /** An id that is missing or unusable is UNKNOWN, so that an acknowledgment is valid however bad its input. */
@@ -25,6 +25,7 @@ export class Reply {
   private readonly start: number;
   private groupStart = 0;
   private number = 0;
+  private groupNumber = 0;
   private groups = 0;
   private sets = 0;
 
@@ -33,7 +34,7 @@ export class Reply {
     private readonly isa: Segment,
     private readonly settings: ReplySettings,
   ) {
-    this.writer = new X12Writer(spool, writingDelimiters(isa.whole(11), isa.whole(16)));
+    this.writer = new X12Writer(spool, settings.delimiters);
     this.start = spool.size;
   }
 
@@ -47,12 +48,8 @@ export class Reply {
   }
 
   private get controlNumber(): string {
-    this.number ||= this.settings.nextInterchange();
+    this.number ||= this.settings.nextNumber();
     return String(this.number).padStart(9, '0');
-  }
-
-  private get groupNumber(): number {
-    return ((this.number + this.groups - 1) % 999_999_999) + 1;
   }
 
   /** Writes the ST, and whatever envelope is not yet open. */
@@ -62,6 +59,8 @@ export class Reply {
       const [sender, receiver] = [3, 2].map((element) => echoId(this.writer, gs.whole(element), 2, 15));
       this.groupStart = this.spool.size;
       if (this.groups === 0) this.writeIsa();
+      // A partner's 999 names only GS06, so that has to be as unique as ISA13 is.
+      this.groupNumber = this.groups === 0 ? this.number : this.settings.nextNumber();
       this.writer.write('GS', functionalId, sender, receiver, date, time.slice(0, 4), this.groupNumber, 'X', version);
     }
     this.writer.write('ST', setId, this.nextSetNumber, version);

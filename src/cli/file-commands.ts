@@ -28,10 +28,14 @@ export async function runFileCommand(
   files: readonly string[],
   flags: FileFlags,
 ): Promise<number> {
-  const configured = flags.config === undefined ? {} : (await import('./config.js')).readConfig(flags.config);
+  const config =
+    flags.config === undefined ? undefined : (await import('../gateway/config.js')).readConfig(flags.config);
+  const { edits, rejectScope, timeZone, layouts } = config ?? {};
   const options: Options = {
-    ...configured,
-    edits: flags.edits ?? configured.edits,
+    rejectScope,
+    timeZone,
+    layouts,
+    edits: flags.edits ?? edits,
     now: flags.now === undefined ? new Date() : parseIsoTime(flags.now),
   };
   checkInputs(files);

@@ -5,6 +5,7 @@ import { discardSpools } from '../core/spool.js';
 import { EDIT_LEVELS } from '../edits/levels.js';
 import { describeFailure, EXIT_FAILURE } from './exit.js';
 import type { FileFlags } from './file-commands.js';
+import { addGatewayCommands } from './gateway-commands.js';
 import type { GenerateFlags } from './generate-command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -21,6 +22,16 @@ const program = new Command('claimgate')
   )
   .exitOverride();
 
+/** The signal is raised again, since process.exit would wait for a read from a silent pipe. */
+function dieOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => {
+      discardSpools();
+      process.kill(process.pid, signal);
+    });
+  }
+}
+
 // Each command loads its own code, so that none pays for the others at start.
 function fileCommand(name: 'translate' | 'validate' | 'balance', description: string): Command {
   const command = program
@@ -30,6 +41,7 @@ function fileCommand(name: 'translate' | 'validate' | 'balance', description: st
     .option('--json', 'print one line of JSON for each input')
     .option('--config <file>', 'take settings from a claimgate.yaml')
     .action(async (files: string[], flags: FileFlags) => {
+      dieOnSignals();
       const { runFileCommand } = await import('./file-commands.js');
       process.exitCode = await runFileCommand(name, files, flags);
     });
@@ -67,17 +79,13 @@ program
   .option('--flat', 'write the flat file that it would become, as a claims system sends it')
   .option('--out <file>', 'write here, not to standard output')
   .action(async (kind: string, flags: GenerateFlags) => {
+    dieOnSignals();
     const { runGenerate } = await import('./generate-command.js');
     await runGenerate(kind, flags);
   });
 
-// The signal is raised again, since process.exit would wait for a read from a silent pipe.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  process.once(signal, () => {
-    discardSpools();
-    process.kill(process.pid, signal);
-  });
-}
+addGatewayCommands(program);
+
 // A reader that has seen enough, such as `head`, must not stop a translation halfway.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE') return;

@@ -41,6 +41,11 @@ export function formatCents(cents: Cents): string {
   return `${cents < 0n ? '-' : ''}${digits.slice(0, -2)}.${digits.slice(-2)}`;
 }
 
+/** The reverse of `formatCents`. */
+export function parseCents(amount: string): Cents {
+  return BigInt(amount.replace('.', ''));
+}
+
 /** As X12 spells it, without trailing zeros: `1250n` is `12.5`. */
 export function spellCents(cents: Cents): string {
   const text = formatCents(cents);

@@ -3,9 +3,9 @@ import { elementOf, type FaultSink } from '../x12/fault.js';
 import { Segment } from '../x12/segment.js';
 import type { Watch } from '../x12/watch.js';
 
-const OUT_OF_BALANCE = '400';
-const SUBMITTED_CHARGES = '178';
-const BELOW_ZERO = '693';
+const OUT_OF_BALANCE = 'A7:400';
+const SUBMITTED_CHARGES = 'A7:178';
+const BELOW_ZERO = 'A7:693';
 
 /** CLM02 is the sum of the lines' charges, and is not negative. */
 export function claimBalance(watch: Watch, report: FaultSink): void {

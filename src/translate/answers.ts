@@ -3,6 +3,7 @@ import type { ClaimWatcher } from '../acks/claim-facts.js';
 import { canAnswer, ImplementationAck } from '../acks/implementation-ack.js';
 import { Reply } from '../acks/reply.js';
 import type { Guide } from '../x12/guide.js';
+import { writingDelimiters } from '../x12/header.js';
 import type { Segment } from '../x12/segment.js';
 import type { Outputs } from './outputs.js';
 import type { Settings } from './settings.js';
@@ -19,7 +20,11 @@ export class Answers {
 
   /** `isa` has to stay as it is until the interchange closes. */
   openInterchange(isa: Segment): void {
-    const reply = (kind: 'ta1' | '999' | '277ca'): Reply => new Reply(this.outputs.spool(kind), isa, this.settings);
+    const { stamp, overseer, nextInterchange } = this.settings;
+    const usual = writingDelimiters(isa.whole(11), isa.whole(16));
+    const delimiters = overseer?.delimitersFor(isa.whole(6), usual) ?? usual;
+    const reply = (kind: 'ta1' | '999' | '277ca'): Reply =>
+      new Reply(this.outputs.spool(kind), isa, { stamp, delimiters, nextNumber: () => nextInterchange(kind) });
     this.replies = { ta1: reply('ta1'), '999': reply('999'), '277ca': reply('277ca') };
   }
 

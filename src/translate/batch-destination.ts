@@ -81,6 +81,7 @@ export class FlatBatchDestination implements BatchDestination {
     this.writeRecord(kept.trailer.spec, recount(kept), this.key);
     const totals = { records: this.records, units: kept.units, cents: kept.cents, sets: 0 };
     const numbers = [settings.claimNumber('VMS', this.before + 1), settings.claimNumber('VMS', this.numbered)] as const;
+    settings.overseer?.writingBlock(this.blocks + 1, this.start);
     this.spool.patch(this.start, buildCtr(this.describe(header), totals, settings.stamp, numbers));
   }
 

@@ -1,16 +1,19 @@
 import type { ClaimOutcome } from '../acks/claim-ack.js';
 import type { ClaimFacts } from '../acks/claim-facts.js';
 import type { ClaimStatus } from '../acks/claim-status.js';
-import { type Cents, Tally } from '../core/money.js';
+import { Tally } from '../core/money.js';
 import type { LoopNode } from '../x12/guide.js';
 import type { Undo } from './destination.js';
 import type { FlatDestination } from './flat-destination.js';
+import type { Unit } from './overseer.js';
 
 /** How many reasons a claim's 277CA gives. The 999 and the findings have the rest. */
 const MAX_STATUSES = 10;
 /** The guide allows a person 100 claims, so this many never wait unless some are rejected already. */
 const MAX_WAITING = 200;
 const NONE: readonly ClaimStatus[] = [];
+
+export type OpenUnit = Pick<Unit, 'id' | 'cents' | 'line' | 'position'>;
 
 /** A billing provider, subscriber, patient or claim. */
 interface Scope {
@@ -31,12 +34,12 @@ export class ClaimScopes {
   dropping = false;
   private readonly stack: Scope[] = [];
   /** A wrong HL04 shows only when its level ends, so the level's claims wait for that. */
-  private waiting: ClaimOutcome[] = [];
+  private waiting: (ClaimOutcome & OpenUnit)[] = [];
   private undoWaiting: Undo | undefined = undefined;
 
   constructor(
     private readonly flat: FlatDestination | undefined,
-    private readonly settled: (outcome: ClaimOutcome) => void,
+    private readonly settled: (outcome: ClaimOutcome & OpenUnit) => void,
   ) {}
 
   openLevel(loop: LoopNode): void {
@@ -64,7 +67,7 @@ export class ClaimScopes {
   }
 
   /** `claim` is undefined where the loop had no CLM. */
-  closeClaim(claim: { readonly id: string; readonly cents: Cents } | undefined, facts: ClaimFacts | undefined): void {
+  closeClaim(claim: OpenUnit | undefined, facts: ClaimFacts | undefined): void {
     const { undo, statuses } = this.pop();
     if (statuses.length > 0) undo?.();
     if (!claim) return;
@@ -72,6 +75,8 @@ export class ClaimScopes {
     this.waiting.push({
       id: claim.id,
       cents: claim.cents,
+      line: claim.line,
+      position: claim.position,
       facts,
       controlNumber: this.flat?.claimNumber ?? '',
       statuses,

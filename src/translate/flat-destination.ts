@@ -150,6 +150,7 @@ export class FlatDestination implements Destination {
       usage: isa.text(15),
       trackingId: this.settings.blockId(isa.text(13), blocks + 1),
     };
+    this.settings.overseer?.writingBlock(blocks + 1, this.spool.size);
     const block = { guide, header, ctrAt: this.spool.size, claimsBefore: claims };
     this.state = { ...this.state, block, blocks: blocks + 1, records: 0, units: 0, cents: 0n, groups: 0, sets: 0 };
     this.spool.write(`${' '.repeat(ctrLayout().length)}\n`);

@@ -26,8 +26,14 @@ export async function readFlat(run: Run, framing: Framing): Promise<Reading> {
     return lanes[format];
   };
   const sink: BlockSink = {
-    record: (block, record, length, line) => laneOf(block).source.record(block, record, length, line),
-    closeBlock: (block, verdict) => laneOf(block).source.closeBlock(block, verdict),
+    record(block, record, length, line): void {
+      settings.overseer?.readRecord(record, length);
+      laneOf(block).source.record(block, record, length, line);
+    },
+    closeBlock(block, verdict): void {
+      laneOf(block).source.closeBlock(block, verdict);
+      settings.overseer?.readBlock(block, verdict);
+    },
   };
   const blocks = new BlockReader(log, sink, settings.layouts);
   await input.pump(new RecordReader(framing, blocks), onProgress);
@@ -46,7 +52,8 @@ export async function readFlat(run: Run, framing: Framing): Promise<Reading> {
 }
 
 function x12Lane({ settings, log, outputs }: Run): Lane {
-  const destination = outputs && new X12Destination(outputs.spool('x12'));
+  const { overseer } = settings;
+  const destination = outputs && new X12Destination(outputs.spool('x12'), overseer && (() => overseer.nextEnvelope()));
   const reader = new InterchangeReader(settings, log, { destination, answers: undefined, dropsClaims: false });
   return { source: new FlatSource(reader), outcome: reader };
 }

@@ -48,7 +48,10 @@ export class FlatSource implements BlockSink {
       if (code === ISA) return;
     }
     this.started = true;
-    if (code === ISA) this.decoder.useDelimiters(writingDelimiters(segment.whole(11), segment.whole(16)));
+    if (code === ISA) {
+      const usual = writingDelimiters(segment.whole(11), segment.whole(16));
+      this.decoder.useDelimiters(this.reader.settings.overseer?.delimitersFor(segment.whole(8), usual) ?? usual);
+    }
     if (code === IEA) this.trailer = new Segment().copyFrom(segment);
     else this.reader.segment(segment);
     if (code === GS) this.checkKind(segment, guide);

@@ -45,6 +45,7 @@ export class GroupReader {
     this.gs = new Segment().copyFrom(gs);
     this.ack = context.answers?.openGroup(gs, known?.guide);
     checkGs(gs, known?.guide, context.settings.edits, this.report);
+    context.settings.overseer?.openGroup(gs, known?.guide, this.report);
   }
 
   /** Starts writing the group, unless it is rejected already or has no flat form. */
@@ -93,6 +94,7 @@ export class GroupReader {
     const stated = next?.code === GE ? next.number(1) : -1;
     this.ack?.close({ codes: this.codes, stated, received: this.sets, accepted: this.acceptedSets });
     this.context.answers?.closeGroup(accepted);
+    this.context.settings.overseer?.closeGroup(accepted);
     return accepted ? this.kept : undefined;
   }
 }

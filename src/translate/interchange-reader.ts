@@ -156,11 +156,13 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     this.envelopes.received++;
     this.answers?.openInterchange(isa);
     envelope.checkIsa(isa, this.report);
+    this.settings.overseer?.openInterchange(isa, this.report);
   }
 
   private readTa1(ta1: Segment, interchange: Interchange): void {
     interchange.hasTa1 = true;
     envelope.checkTa1(ta1, this.report);
+    this.settings.overseer?.ta1(ta1);
   }
 
   private openGroup(gs: Segment, interchange: Interchange): void {
@@ -229,6 +231,7 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     } else {
       interchange.undo?.();
     }
+    this.settings.overseer?.closeInterchange(code === undefined);
     // A TA1 is never answered, or two gateways would answer each other for ever.
     this.answers?.closeInterchange(code, (code !== undefined || isa.text(14) === '1') && (groups > 0 || !hasTa1));
     this.interchange = undefined;

@@ -1,4 +1,4 @@
-import type { ClaimAck } from '../acks/claim-ack.js';
+import type { ClaimAck, ClaimOutcome } from '../acks/claim-ack.js';
 import { ClaimWatcher } from '../acks/claim-facts.js';
 import { statusOf } from '../acks/claim-status.js';
 import { type ImplementationAck, isFor999 } from '../acks/implementation-ack.js';
@@ -13,9 +13,10 @@ import { codeOf, SE, Segment, ST } from '../x12/segment.js';
 import { type Visitor, Walker } from '../x12/walker.js';
 import { Watch } from '../x12/watch.js';
 import type { Answers } from './answers.js';
-import { ClaimScopes } from './claim-scopes.js';
+import { ClaimScopes, type OpenUnit } from './claim-scopes.js';
 import type { Destination, Undo } from './destination.js';
 import { FlatDestination } from './flat-destination.js';
+import type { Overseer } from './overseer.js';
 import type { Settings } from './settings.js';
 
 export interface SetContext {
@@ -37,6 +38,7 @@ export class SetReader implements Visitor {
   private readonly walker: Walker;
   private readonly watch: Watch;
   private readonly watcher: ClaimWatcher | undefined;
+  private readonly overseer: Overseer | undefined;
   private readonly unitCode: number;
   private readonly report: FaultSink = (fault) => this.fault(fault);
   /** SE01 and SE02 are held against the set itself, which says all that there is to say of them. */
@@ -56,7 +58,7 @@ export class SetReader implements Visitor {
   private cutOff = false;
   private codes: string[] = [];
   /** The claim, payment or inquiry being read. */
-  private unit: { readonly id: string; readonly cents: Cents; readonly start: number } | undefined = undefined;
+  private unit: OpenUnit | undefined = undefined;
 
   constructor(
     private readonly guide: Guide,
@@ -66,6 +68,8 @@ export class SetReader implements Visitor {
     this.watch = new Watch(guide);
     this.unitCode = guide.unit ? codeOf(guide.unit.segment) : -1;
     applySetEdits(this.watch, this.report);
+    this.overseer = context.settings.overseer;
+    this.overseer?.watch(this.watch, this.report);
     this.watcher = this.hasClaims && context.answers ? new ClaimWatcher(this.watch) : undefined;
     if (this.watcher) this.watch.close('2000A', () => this.claimAck?.closeProvider());
   }
@@ -80,13 +84,14 @@ export class SetReader implements Visitor {
     this.ack = ack;
     this.claimAck = this.watcher && this.context.answers?.claimAck(this.watcher);
     const flat = destination instanceof FlatDestination ? destination : undefined;
-    this.scopes = this.hasClaims ? new ClaimScopes(flat, (claim) => this.claimAck?.claim(claim)) : undefined;
+    this.scopes = this.hasClaims ? new ClaimScopes(flat, (claim) => this.settle(claim)) : undefined;
     this.received = new Tally();
     this.rejected = this.cutOff = false;
     this.codes = [];
     st.position = this.position = 1;
     this.header.copyFrom(st);
     ack?.openSet(st);
+    this.overseer?.openSet(st);
     checkSt(st, this.guide, this.context.settings.edits, this.report);
     this.walker.start(st);
   }
@@ -94,7 +99,8 @@ export class SetReader implements Visitor {
   read(segment: Segment): void {
     segment.position = ++this.position;
     const { unit } = this;
-    if (unit && this.position - unit.start === MAX_CLAIM_SEGMENTS) this.fault(claimTooLong(segment));
+    if (unit && this.position - unit.position === MAX_CLAIM_SEGMENTS) this.fault(claimTooLong(segment));
+    if (segment.code !== SE) this.overseer?.segment(segment);
     this.walker.step(segment);
   }
 
@@ -104,8 +110,11 @@ export class SetReader implements Visitor {
       this.read(next);
       checkTrailer('SE', next, this.header, this.position, this.report);
     } else {
+      // The fault is the set's, and not its last claim's.
+      const { unit } = this;
       this.unit = undefined;
       this.fault(missingTrailer('SE', this.header, next));
+      this.unit = unit;
       this.cutOff = true;
     }
     this.walker.finish();
@@ -114,6 +123,7 @@ export class SetReader implements Visitor {
     else this.undo?.();
     this.ack?.closeSet(!this.rejected, this.codes);
     this.claimAck?.close(gs, !this.rejected);
+    this.overseer?.closeSet(!this.rejected);
     return accepted;
   }
 
@@ -132,6 +142,7 @@ export class SetReader implements Visitor {
       this.scopes?.closeLevel();
     } else if (isUnitLoop(loop)) {
       this.scopes?.closeClaim(this.unit, this.watcher?.claim);
+      if (this.unit && !this.scopes) this.overseer?.unit({ ...this.unit, accepted: true });
       this.unit = undefined;
     }
   }
@@ -170,8 +181,16 @@ export class SetReader implements Visitor {
     if (!confined || (reported && context.settings.rejectScope === 'set')) this.rejected = true;
   }
 
+  private settle(claim: ClaimOutcome & OpenUnit): void {
+    this.claimAck?.claim(claim);
+    const { id, cents, line, position, controlNumber, statuses } = claim;
+    const provider = this.watcher?.provider.id;
+    this.overseer?.unit({ id, cents, line, position, accepted: statuses.length === 0, provider, controlNumber });
+  }
+
   private openUnit(segment: Segment): void {
-    this.unit = { id: segment.whole(this.guide.unit?.id ?? 1), cents: this.count(segment), start: segment.position };
+    const { line, position } = segment;
+    this.unit = { id: segment.whole(this.guide.unit?.id ?? 1), cents: this.count(segment), line, position };
   }
 
   private count(segment: Segment): Cents {

@@ -4,6 +4,7 @@ import { UsageError } from '../core/errors.js';
 import { oneOf } from '../core/text.js';
 import { EDIT_LEVELS, type EditLevel } from '../edits/levels.js';
 import { checkLayoutOverrides } from './layout-overrides.js';
+import type { Overseer } from './overseer.js';
 
 export const REJECT_SCOPES = ['claim', 'set'] as const;
 
@@ -35,7 +36,9 @@ export interface Settings {
   readonly stamp: Stamp;
   readonly rejectScope: (typeof REJECT_SCOPES)[number];
   readonly layouts: string | undefined;
-  nextInterchange(): number;
+  readonly overseer?: Overseer;
+  /** ISA13 or GS06 of an acknowledgment. */
+  nextInterchange(kind: string): number;
   /** For the input's `ordinal`th accepted claim, from 1. */
   claimNumber(system: ClaimsSystem, ordinal: number): string;
   /** CTR17, for the input's `ordinal`th block. */

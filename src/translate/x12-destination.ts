@@ -7,6 +7,7 @@ interface State {
   /** Set while an interchange is open. */
   writer: X12Writer | undefined;
   controlNumber: string;
+  groupNumber: string;
   groups: number;
   sets: number;
   segments: number;
@@ -14,9 +15,13 @@ interface State {
 
 /** Writes the segments of a flat file as X12, under the delimiters that they were checked against. */
 export class X12Destination implements Destination {
-  private state: State = { writer: undefined, controlNumber: '', groups: 0, sets: 0, segments: 0 };
+  private state: State = { writer: undefined, controlNumber: '', groupNumber: '', groups: 0, sets: 0, segments: 0 };
 
-  constructor(private readonly spool: Spool) {}
+  /** With `nextNumber`, ISA13 and GS06 are replaced. */
+  constructor(
+    private readonly spool: Spool,
+    private readonly nextNumber?: () => number,
+  ) {}
 
   checkpoint(): Undo {
     const saved = { ...this.state };
@@ -29,13 +34,15 @@ export class X12Destination implements Destination {
 
   openGroup(isa: Segment, gs: Segment): void {
     const { state } = this;
+    const number = this.nextNumber?.().toString();
     if (!state.writer) {
+      state.controlNumber = number?.padStart(9, '0') ?? isa.text(13);
       state.writer = new X12Writer(this.spool, isa.delimiters);
-      state.writer.header(Array.from({ length: 15 }, (_, at) => isa.text(at + 1)));
-      state.controlNumber = isa.text(13);
+      state.writer.header(Array.from({ length: 15 }, (_, at) => isa.text(at + 1)).with(12, state.controlNumber));
       state.groups = 0;
     }
-    state.writer.copy(gs);
+    state.groupNumber = number ?? gs.text(6);
+    state.writer.write('GS', ...gs.elements().with(6, [state.groupNumber]).slice(1));
     state.sets = 0;
   }
 
@@ -50,8 +57,8 @@ export class X12Destination implements Destination {
     this.state.sets++;
   }
 
-  closeGroup(gs: Segment): void {
-    this.state.writer?.write('GE', this.state.sets, gs.text(6));
+  closeGroup(): void {
+    this.state.writer?.write('GE', this.state.sets, this.state.groupNumber);
     this.state.groups++;
   }
 

@@ -25,7 +25,7 @@ export interface Fault {
   readonly elementCode?: string;
   /** IK502, AK905 or TA105, for a fault in a header or trailer. */
   readonly envelopeCode?: string;
-  /** Claim status codes for the 277CA, where the edit has its own. */
+  /** Statuses for the 277CA, such as `A7:400`, where the edit has its own. */
   readonly statuses?: readonly string[];
 }
 

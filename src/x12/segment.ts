@@ -25,6 +25,8 @@ export interface Delimiters {
   /** Empty where the interchange has none. */
   readonly repetition: string;
   readonly terminator: string;
+  /** What a writer puts after each terminator. */
+  readonly lineEnd?: string;
 }
 
 export const STANDARD_DELIMITERS: Delimiters = { element: '*', component: ':', repetition: '^', terminator: '~' };

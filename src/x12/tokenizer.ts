@@ -50,6 +50,14 @@ export class Tokenizer {
   private readonly current = new Segment(MAX_SEGMENT_BYTES + 1, MAX_SEGMENT_VALUES + 1);
   private readonly stray: StrayText;
 
+  private rawStart = 0;
+  private rawEnd = 0;
+
+  /** The segment in hand as it was sent, with its terminator. */
+  get raw(): Buffer {
+    return this.window.subarray(this.rawStart, this.rawEnd);
+  }
+
   constructor(private readonly sink: SegmentSink) {
     this.stray = new StrayText();
   }
@@ -112,6 +120,8 @@ export class Tokenizer {
     const header = /^I[\r\n]*S[\r\n]*A/.test(text) ? readHeader(text) : undefined;
     if (!header) return undefined;
     this.reportStray(true);
+    this.rawStart = at;
+    this.rawEnd = at + header.length;
     this.openInterchange(header);
     this.line += text.slice(0, header.length).match(/\r\n?|\n/g)?.length ?? 0;
     return at + header.length;
@@ -195,6 +205,8 @@ export class Tokenizer {
     current.remarks = undefined;
     current.line = this.line;
     if (oddest === FOREIGN) foldSegment(current);
+    this.rawStart = from;
+    this.rawEnd = at;
     if (size > 0) this.emit(meaning === TERMINATOR, breaks);
     this.line += breaks;
     // A line break that ends a segment is left to be counted with the padding.

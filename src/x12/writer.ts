@@ -11,6 +11,7 @@ export class X12Writer {
   private readonly element: number;
   private readonly component: number;
   private readonly terminator: number;
+  private readonly lineEnd: string;
   private readonly unwritable: RegExp;
 
   constructor(
@@ -20,6 +21,7 @@ export class X12Writer {
     this.element = delimiters.element.charCodeAt(0);
     this.component = delimiters.component.charCodeAt(0);
     this.terminator = delimiters.terminator.charCodeAt(0);
+    this.lineEnd = delimiters.lineEnd ?? '';
     const escaped = Object.values(delimiters).map((char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
     this.unwritable = new RegExp(`[^ -~]|[${escaped.join('')}]`);
   }
@@ -29,7 +31,7 @@ export class X12Writer {
     const { element, component, repetition, terminator } = this.delimiters;
     const padded = elements.slice(0, 15).map((text, at) => (at === 10 ? repetition : text.padEnd(ISA_WIDTHS[at])));
     if (padded.some((text) => text.includes(element) || text.includes(terminator))) throw new RangeError(UNWRITABLE);
-    this.spool.write(['ISA', ...padded, component].join(element) + terminator);
+    this.spool.write(['ISA', ...padded, component].join(element) + terminator + this.lineEnd);
   }
 
   /** A delimiter in data would shift the elements after it, so here that is a bug: callers check first, or use `echo`. */
@@ -44,7 +46,7 @@ export class X12Writer {
       text += owed + written;
       owed = '';
     }
-    this.spool.write(text + terminator);
+    this.spool.write(text + terminator + this.lineEnd);
   }
 
   /** Text from a partner's file, made fit to be repeated in an acknowledgment. */
@@ -71,6 +73,7 @@ export class X12Writer {
     }
     target[at++] = this.terminator;
     this.spool.used = at;
+    if (this.lineEnd !== '') this.spool.write(this.lineEnd);
   }
 
   private composite(components: readonly string[], separator: string): string {

@@ -8,7 +8,9 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'claimgate-install-'));
 const repository = join(folder, 'repository');
-const sh = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+// Where SQLite has to be compiled, this makes it quick.
+const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0' };
+const sh = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 
 // A repository of the working tree, so that what is tested is not only what has been committed.
 beforeAll(() => {

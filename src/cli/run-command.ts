@@ -1,0 +1,34 @@
+import { UsageError } from '../core/errors.js';
+import { printable } from '../core/text.js';
+import { readConfig } from '../gateway/config.js';
+import { Gateway, type RunMode } from '../gateway/gateway.js';
+import { init } from '../gateway/init.js';
+import { openLog } from '../gateway/log.js';
+import { inboundFolder } from '../gateway/mailboxes.js';
+import { openSite } from '../gateway/site.js';
+import { EXIT_ACCEPTED, EXIT_REJECTED } from './exit.js';
+
+export async function runInit(folder: string): Promise<void> {
+  const { config, created } = await init(folder);
+  const [partner] = Object.keys(config.partners);
+  const lines = [created ? `wrote ${config.path}` : `kept ${config.path}, which was there already`];
+  if (partner) lines.push(`With "claimgate run" going, drop a file into ${inboundFolder(config, partner)}`);
+  process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+export async function runGateway(configPath: string, mode: RunMode): Promise<number> {
+  const config = readConfig(configPath);
+  const site = await openSite(config);
+  const log = openLog(config.logLevel);
+  const gateway = new Gateway(site, log);
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => gateway.stop());
+  for (const key of ['sftp', 'http'] as const)
+    if (config[key]) log.warn(`the ${key} listener is not built yet, and is off`);
+  try {
+    if (!(await gateway.run(mode))) throw new UsageError('another gateway is running on this ledger');
+    if (mode === 'once' && gateway.troubles.any) throw new UsageError(gateway.troubles.last);
+    return mode === 'once' && gateway.sawRejection ? EXIT_REJECTED : EXIT_ACCEPTED;
+  } finally {
+    await site.ledger.destroy();
+  }
+}

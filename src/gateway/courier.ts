@@ -1,0 +1,165 @@
+// Delivers each output exactly once: stage it, sync it, commit the intent, then rename.
+import { join, parse } from 'node:path';
+import { sql } from 'kysely';
+import { ROWS_PER_STATEMENT, recordEvent } from '../ledger/records.js';
+import type { DeliveryRow } from '../ledger/schema.js';
+import { Outbox } from '../transport/outbox.js';
+import { describeError } from './log.js';
+import { mailboxesOf, outboundFolder } from './mailboxes.js';
+import type { Site } from './site.js';
+
+const LONGEST_WAIT_MS = 300_000;
+
+/** One file's deliveries to one mailbox, which go together and in order. */
+export interface Round {
+  readonly mailbox: string;
+  readonly fileId: number | null;
+  readonly bytes: number;
+}
+
+export class Courier {
+  constructor(private readonly site: Site) {}
+
+  async due(limit: number): Promise<Round[]> {
+    const rows = await this.site.ledger
+      .selectFrom('deliveries')
+      .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
+      .select(({ fn }) => ['mailbox', 'deliveries.file_id as fileId', fn.max('outputs.bytes').as('bytes')])
+      .where('state', 'in', ['pending', 'staged'])
+      .where('due_at', '<=', new Date().toISOString())
+      .groupBy(['mailbox', 'deliveries.file_id'])
+      .orderBy(({ fn }) => fn.min('deliveries.id'))
+      .limit(limit)
+      .execute();
+    return rows.map((row) => ({ ...row, bytes: row.bytes ?? 0 }));
+  }
+
+  /** Gives how many were delivered. A failure is recorded, to be tried again later, and then thrown. */
+  async deliver(round: Round): Promise<number> {
+    const { ledger } = this.site;
+    const rows = await ledger
+      .selectFrom('deliveries')
+      .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
+      .selectAll('deliveries')
+      .select('outputs.path')
+      .where('mailbox', '=', round.mailbox)
+      .where('deliveries.file_id', round.fileId === null ? 'is' : '=', round.fileId)
+      .where('state', '<>', 'delivered')
+      .orderBy('deliveries.id')
+      .limit(ROWS_PER_STATEMENT)
+      .execute();
+    if (rows.length === 0) return 0;
+    try {
+      const outbox = this.outbox(round.mailbox);
+      await this.stage(
+        outbox,
+        rows.filter(({ state }) => state === 'pending'),
+      );
+      await this.publish(outbox, rows);
+      return rows.length;
+    } catch (error) {
+      await this.postpone(rows, error).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  /** Removes what a killed process staged and never committed. Only for when nothing is being staged. */
+  async sweep(): Promise<void> {
+    const { config, ledger } = this.site;
+    const rows = await ledger.selectFrom('deliveries').select('staged_as').where('state', '=', 'staged').execute();
+    const intended = new Set(rows.map(({ staged_as }) => staged_as));
+    for (const { name } of mailboxesOf(config)) {
+      const outbox = this.outbox(name);
+      for (const staged of await outbox.stagedNames().catch(() => []))
+        if (!intended.has(staged)) await outbox.discard(staged);
+    }
+    // What failed before a restart may be what the restart has mended.
+    await ledger
+      .updateTable('deliveries')
+      .set({ due_at: new Date().toISOString() })
+      .where('state', 'in', ['pending', 'staged'])
+      .execute();
+  }
+
+  private outbox(mailbox: string): Outbox {
+    const { config } = this.site;
+    return new Outbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600);
+  }
+
+  private async stage(outbox: Outbox, rows: readonly (DeliveryRow & { path: string | null })[]): Promise<void> {
+    if (rows.length === 0) return;
+    const { config, ledger } = this.site;
+    const names: string[] = [];
+    try {
+      for (const { path, ctr } of rows)
+        names.push(
+          await outbox.stage({
+            path: path === null ? undefined : join(config.archive, path),
+            firstRecord: ctr ?? undefined,
+          }),
+        );
+      await outbox.sync();
+    } catch (error) {
+      for (const name of names) await outbox.discard(name).catch(() => undefined);
+      throw error;
+    }
+    // If this fails it may still have committed, so the staged files stay, for a later sweep to judge.
+    await ledger.transaction().execute(async (within) => {
+      for (const [at, row] of rows.entries()) {
+        row.staged_as = names[at];
+        await within
+          .updateTable('deliveries')
+          .set({ state: 'staged', staged_as: names[at] })
+          .where('id', '=', row.id)
+          .execute();
+      }
+    });
+  }
+
+  private async publish(outbox: Outbox, rows: readonly DeliveryRow[]): Promise<void> {
+    const { ledger } = this.site;
+    for (const row of rows) {
+      // A staged file that is gone was renamed before a kill, and its consumer may have taken it since.
+      if (!(await outbox.has(row.staged_as as string))) continue;
+      const { name, ext } = parse(row.name);
+      for (let copy = 2; await outbox.has(row.name); copy++) {
+        row.name = `${name}_${copy}${ext}`;
+        await ledger.updateTable('deliveries').set({ name: row.name }).where('id', '=', row.id).execute();
+      }
+      await outbox.publish(row.staged_as as string, row.name);
+    }
+    // This also fails where the folder itself is gone, as an unmounted share's is, so that is never taken for delivery.
+    await outbox.sync();
+    await ledger.transaction().execute(async (within) => {
+      const done = { state: 'delivered', delivered_at: new Date().toISOString(), error: null } as const;
+      await within
+        .updateTable('deliveries')
+        .set(done)
+        .where(
+          'id',
+          'in',
+          rows.map(({ id }) => id),
+        )
+        .execute();
+      const kinds = [...new Set(rows.map(({ name }) => parse(name).ext.slice(1)))];
+      await recordEvent(within, rows[0].file_id, 'delivered', `${kinds.join(', ')} to ${rows[0].mailbox}`);
+    });
+  }
+
+  private async postpone(rows: readonly DeliveryRow[], error: unknown): Promise<void> {
+    const wait = Math.min(1000 * 2 ** rows[0].failures, LONGEST_WAIT_MS);
+    await this.site.ledger
+      .updateTable('deliveries')
+      .set({
+        failures: sql`failures + 1`,
+        error: describeError(error),
+        due_at: new Date(Date.now() + wait).toISOString(),
+      })
+      .where(
+        'id',
+        'in',
+        rows.map(({ id }) => id),
+      )
+      .execute();
+  }
+}

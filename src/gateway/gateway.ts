@@ -1,0 +1,270 @@
+import { UsageError } from '../core/errors.js';
+import { recordEvent } from '../ledger/records.js';
+import type { FileRow } from '../ledger/schema.js';
+import { lockGateway } from '../ledger/sqlite.js';
+import { settle } from '../translate/settings.js';
+import { codeOfError, makeFolder } from '../transport/durable.js';
+import { type Arrival, Inbox } from '../transport/inbox.js';
+import { isToken, newToken } from './archive.js';
+import { closeDayIfDue } from './close-day.js';
+import { ledgerLocation } from './config.js';
+import { Courier } from './courier.js';
+import { admitFile } from './intake.js';
+import { Lanes } from './lanes.js';
+import { describeError, type Logger } from './log.js';
+import { inboundFolder, type Mailbox, mailboxesOf, makeMailboxes } from './mailboxes.js';
+import { processFile } from './process-file.js';
+import type { Site } from './site.js';
+import { LARGE_FILE_BYTES } from './translator.js';
+import { Troubles } from './troubles.js';
+
+/** `serve` runs until stopped; `once` until the mailboxes are empty; `catch-up` does only what the ledger has waiting. */
+export type RunMode = 'serve' | 'once' | 'catch-up';
+
+interface Post {
+  readonly mailbox: Mailbox;
+  readonly inbox: Inbox;
+  ready: Arrival[];
+  /** Of files that were taken, and that a kill or a fault left short of the ledger. */
+  tokens: string[];
+  scanning: boolean;
+}
+
+const WAITING_AT_ONCE = 64;
+
+/** The service: takes files in, translates them and delivers the outputs. The ledger is its only memory. */
+export class Gateway {
+  /** Whether any file of this run was held, or rejected in whole or part. */
+  sawRejection = false;
+  readonly troubles: Troubles;
+  private readonly posts: Post[];
+  private readonly courier: Courier;
+  private readonly stopping = new AbortController();
+  private readonly lanes = {
+    intake: new Lanes(() => this.wake()),
+    files: new Lanes(() => this.wake()),
+    deliveries: new Lanes(() => this.wake()),
+  };
+  private woken = false;
+  private endSleep: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly site: Site,
+    private readonly log: Logger,
+  ) {
+    const { config, ledger } = site;
+    const { settleMs, incompleteMs = Math.max(settleMs * 15, 10_000) } = config;
+    this.troubles = new Troubles(ledger, log);
+    this.courier = new Courier(site);
+    this.posts = mailboxesOf(config).map((mailbox) => {
+      const inbox = new Inbox(inboundFolder(config, mailbox.name), {
+        settleMs,
+        incompleteMs,
+        trigger: mailbox.trigger,
+      });
+      return { mailbox, inbox, ready: [], tokens: [], scanning: false };
+    });
+  }
+
+  /** False if another process is working these mailboxes. */
+  async run(mode: RunMode): Promise<boolean> {
+    const { config, ledger } = this.site;
+    const lock = await lockGateway(ledgerLocation(config));
+    if (!lock) return false;
+    try {
+      settle(config);
+      await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
+      await ledger.deleteFrom('notices').execute();
+      await this.courier.sweep();
+      this.log.info({ mailboxes: this.posts.length }, 'gateway started');
+      await this.loop(mode);
+    } finally {
+      this.stop();
+      for (const lanes of Object.values(this.lanes)) await lanes.drain();
+      lock.release();
+    }
+    this.log.info('gateway stopped');
+    return true;
+  }
+
+  /** Ends the run once the steps in hand are done. A large translation is dropped, and done again at the next start. */
+  stop(): void {
+    this.stopping.abort();
+    this.wake();
+  }
+
+  private wake(): void {
+    this.woken = true;
+    this.endSleep?.();
+  }
+
+  private async loop(mode: RunMode): Promise<void> {
+    const { settleMs, scanMs = Math.min(Math.max(settleMs / 4, 25), 500) } = this.site.config;
+    let nextScan = 0;
+    while (!this.stopping.signal.aborted) {
+      this.woken = false;
+      const wasBusy = this.busy;
+      const scans = mode !== 'catch-up' && performance.now() >= nextScan;
+      if (scans) {
+        nextScan = performance.now() + scanMs;
+        const all = Promise.all(this.posts.map((post) => this.scan(post)));
+        // A share that hangs must not hold up the other mailboxes, but a single run has to see them all.
+        if (mode === 'once') await all;
+        await this.attempt('schedule', 'close the day', {}, () => closeDayIfDue(this.site, this.log));
+      }
+      await this.attempt('ledger', 'read the ledger', {}, () => this.startWork());
+      const settling = mode === 'once' && (!scans || this.posts.some(({ inbox }) => inbox.settling > 0));
+      if (mode !== 'serve' && !wasBusy && !this.busy && !this.woken && !settling) return;
+      if (!this.woken) await this.sleep(mode === 'catch-up' ? scanMs : nextScan - performance.now());
+      else await new Promise(setImmediate);
+    }
+  }
+
+  private get busy(): boolean {
+    return Object.values(this.lanes).some((lanes) => lanes.busy);
+  }
+
+  private async sleep(milliseconds: number): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      this.endSleep = resolve;
+      timer = setTimeout(resolve, milliseconds);
+    });
+    clearTimeout(timer);
+  }
+
+  private async scan(post: Post): Promise<void> {
+    const { mailbox, inbox } = post;
+    // What is ready already is taken first, so that a long queue is not looked at again and again.
+    if (post.scanning || post.ready.length > WAITING_AT_ONCE) return;
+    post.scanning = true;
+    await this.attempt(`scan ${mailbox.name}`, `read inbound/${mailbox.name}`, { mailbox: mailbox.name }, async () => {
+      const { strangers } = inbox;
+      const { ready, tokens } = await inbox.scan();
+      Object.assign(post, { ready, tokens: tokens.filter(isToken) });
+      if (inbox.strangers > strangers)
+        this.log.warn(
+          { mailbox: mailbox.name, entries: inbox.strangers },
+          'folders and links in a mailbox are not read',
+        );
+      if (ready.length > 0) this.endSleep?.();
+    });
+    post.scanning = false;
+  }
+
+  private async startWork(): Promise<void> {
+    for (const round of await this.courier.due(WAITING_AT_ONCE)) {
+      const { mailbox, fileId, bytes } = round;
+      const ids = { file: fileId ?? undefined, mailbox };
+      this.start('deliveries', `deliver ${mailbox} ${fileId}`, bytes, `write to outbound/${mailbox}`, ids, async () => {
+        const count = await this.courier.deliver(round);
+        if (count > 0) this.log.info({ ...ids, outputs: count }, 'delivered');
+      });
+    }
+    for (const size of ['<', '>='] as const) {
+      const waiting = this.site.ledger
+        .selectFrom('files')
+        .select(['id', 'bytes'])
+        .where('pending', '=', 1)
+        .where('bytes', size, LARGE_FILE_BYTES);
+      for (const { id, bytes } of await waiting.orderBy('id').limit(WAITING_AT_ONCE).execute()) {
+        this.start('files', `file ${id}`, bytes, 'translate', { file: id }, () => this.process(id));
+      }
+    }
+    // Each mailbox in turn goes first, so that a flood in one starves no other.
+    for (const post of this.posts) this.startIntake(post);
+    this.posts.push(...this.posts.splice(0, 1));
+  }
+
+  private startIntake(post: Post): void {
+    const { mailbox, inbox } = post;
+    const start = (token: string, bytes: number, task: string, find: () => ReturnType<Inbox['find']>): boolean =>
+      !this.troubles.isWaiting(task) &&
+      this.lanes.intake.offer(token, bytes, () =>
+        this.attempt(task, `take a file from inbound/${mailbox.name}`, { mailbox: mailbox.name }, async () => {
+          const taken = await find();
+          if (taken)
+            this.log.info(
+              { file: await admitFile(this.site, mailbox, inbox, taken), mailbox: mailbox.name },
+              'archived',
+            );
+          else await inbox.release(token);
+        }),
+      );
+    post.tokens = post.tokens.filter(
+      (token) => !this.lanes.intake.has(token) && !start(token, 0, `take ${token}`, () => inbox.find(token)),
+    );
+    post.ready = post.ready.filter((arrival) => {
+      if (!this.lanes.intake.hasRoom(arrival.bytes)) return true;
+      const token = newToken();
+      return !start(token, arrival.bytes, `take ${mailbox.name}/${arrival.name}`, () => inbox.take(arrival, token));
+    });
+  }
+
+  private start(
+    lane: 'files' | 'deliveries',
+    task: string,
+    bytes: number,
+    what: string,
+    ids: object,
+    work: () => Promise<void>,
+  ): void {
+    if (!this.troubles.isWaiting(task)) this.lanes[lane].offer(task, bytes, () => this.attempt(task, what, ids, work));
+  }
+
+  private async attempt(task: string, what: string, ids: object, work: () => Promise<void>): Promise<void> {
+    if (this.troubles.isWaiting(task)) return;
+    try {
+      await work();
+      await this.troubles.clear(task);
+    } catch (error) {
+      if (error !== this.stopping.signal.reason) await this.troubles.report(task, what, error, ids);
+    }
+  }
+
+  private async process(id: number): Promise<void> {
+    // The list that named it may be older than its last run.
+    const file = await this.site.ledger
+      .selectFrom('files')
+      .selectAll()
+      .where('id', '=', id)
+      .where('pending', '=', 1)
+      .executeTakeFirst();
+    if (!file) return;
+    try {
+      const outcome = await processFile(this.site, file, this.stopping.signal);
+      this.sawRejection ||= outcome.verdict !== 'accepted' || outcome.hold !== undefined;
+      this.log[outcome.hold ? 'warn' : 'info'](
+        { file: id, mailbox: file.mailbox, ...outcome },
+        outcome.hold ? 'held' : 'translated',
+      );
+    } catch (error) {
+      if (error === this.stopping.signal.reason || isPassing(error)) throw error;
+      await this.holdAsFailed(file, error);
+    }
+  }
+
+  private async holdAsFailed({ id, mailbox }: FileRow, error: unknown): Promise<void> {
+    const cause = describeError(error);
+    await this.site.ledger.transaction().execute(async (within) => {
+      await within
+        .updateTable('files')
+        .set({ pending: 0, state: 'held', hold: 'failed' })
+        .where('id', '=', id)
+        .execute();
+      await recordEvent(within, id, 'held', `the translation failed: ${cause}`);
+    });
+    this.sawRejection = true;
+    this.log.error({ file: id, mailbox, hold: 'failed', cause }, 'held');
+  }
+}
+
+/** A fault of the disk or the database will pass. Any other would come again, so its file is held for a person. */
+function isPassing(error: unknown): boolean {
+  return (
+    !(error instanceof UsageError) &&
+    /^(ENOSPC|EDQUOT|EIO|EMFILE|ENFILE|ENOMEM|EROFS|ESTALE|SQLITE_(FULL|BUSY|IOERR|CANTOPEN|NOMEM))/.test(
+      codeOfError(error) ?? '',
+    )
+  );
+}

@@ -1,0 +1,97 @@
+// One file's translation, as plain data in and plain data out: it needs no ledger, so it can run in a worker thread.
+import type { BlockVerdict } from '../balance/block-reader.js';
+import type { OutputKind, Report } from '../core/report.js';
+import type { InterchangeTable, SetTable } from '../ledger/schema.js';
+import type { Options } from '../translate/settings.js';
+import type { Partner } from './config-schema.js';
+
+export const CLAIM_KINDS: readonly string[] = ['837P', '837I', 'NCPDP'];
+
+export interface Range {
+  readonly first: number;
+  readonly count: number;
+}
+
+/** What the ledger has seen before, by ordinal in this file, each with the file that had it. */
+export interface Duplicates {
+  readonly interchanges: ReadonlyMap<number, number>;
+  readonly sets: ReadonlyMap<number, number>;
+}
+
+export interface Job {
+  readonly fileId: number;
+  readonly name: string;
+  readonly source: string;
+  /** For the outputs; it starts empty. */
+  readonly folder: string;
+  readonly options: Pick<Options, 'edits' | 'rejectScope' | 'timeZone' | 'layouts' | 'now'>;
+  /** The partner that sent the file; undefined for a claims system. */
+  readonly partner: Partner | undefined;
+  /** The delimiters of each partner's id that has its own. */
+  readonly delimiters: ReadonlyMap<string, NonNullable<Partner['delimiters']>>;
+  readonly claimNumbers: Range;
+  readonly envelopeNumbers: Range;
+  readonly duplicates: Duplicates;
+}
+
+/** `fingerprint` is set once something in it is accepted, so what was rejected whole can be sent again. */
+type Noted<Row> = Omit<Row, 'file_id'> & { fingerprint?: string };
+export type NotedInterchange = Noted<InterchangeTable>;
+export type NotedSet = Noted<SetTable>;
+
+/** A line of the claims file. */
+export type NotedClaim = readonly [
+  set: number,
+  account: string,
+  controlNumber: string | null,
+  provider: string | null,
+  amount: string,
+  paid: string | null,
+  accepted: boolean,
+  line: number,
+  position: number,
+];
+
+/** A partner's 999 or TA1, on one of the gateway's envelopes. */
+export interface PartnerAnswer {
+  readonly interchange: number;
+  readonly kind: '999' | 'TA1';
+  readonly number: number;
+  code: string;
+}
+
+export interface Written {
+  readonly kind: OutputKind;
+  /** In the job's folder. */
+  readonly name: string;
+  readonly bytes: number;
+  /** The ISA13s and GS06s given out for it. */
+  readonly envelopes: readonly number[];
+}
+
+/** A block that was written for a claims system, or read from one. */
+export interface NotedBlock {
+  readonly ordinal: number;
+  readonly interchange: number | undefined;
+  readonly ctr: string;
+  readonly kind: string;
+  readonly totals: { readonly records: number; readonly units: number; readonly amount: string; readonly sets: number };
+  /** The block itself, or what it became. Undefined for one that was read and had any error. */
+  readonly output: Written | undefined;
+  /** For one that was read. */
+  readonly read?: { readonly verdict: BlockVerdict; readonly receipt: string; readonly digest: string };
+}
+
+export interface JobResult {
+  readonly report: Omit<Report, 'outputs'>;
+  readonly interchanges: readonly NotedInterchange[];
+  readonly sets: readonly NotedSet[];
+  /** The claims are many, so they wait in a file of JSON lines. */
+  readonly claims: { readonly count: number; readonly path: string };
+  readonly answers: readonly PartnerAnswer[];
+  /** For the sender. */
+  readonly acknowledgments: readonly Written[];
+  readonly blocks: readonly NotedBlock[];
+  /** If either is more than was reserved, the outputs hold numbers that are not the file's own, and must not be used. */
+  readonly used: { readonly claimNumbers: number; readonly envelopeNumbers: number };
+}

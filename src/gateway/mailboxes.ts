@@ -1,0 +1,31 @@
+import { chmod } from 'node:fs/promises';
+import { join } from 'node:path';
+import { exists, makeFolder } from '../transport/durable.js';
+import type { Config } from './config.js';
+
+export interface Mailbox {
+  readonly name: string;
+  readonly role: 'partner' | 'system';
+  readonly trigger: string | undefined;
+}
+
+export function mailboxesOf({ partners, systems }: Config): Mailbox[] {
+  return [
+    ...Object.entries(partners).map(([name, { trigger }]) => ({ name, role: 'partner' as const, trigger })),
+    ...Object.entries(systems).map(([name, { trigger }]) => ({ name, role: 'system' as const, trigger })),
+  ];
+}
+
+export const inboundFolder = (config: Config, mailbox: string): string => join(config.root, 'inbound', mailbox);
+export const outboundFolder = (config: Config, mailbox: string): string => join(config.root, 'outbound', mailbox);
+
+/** A folder that exists keeps the mode that its owner gave it. */
+export async function makeMailboxes(config: Config): Promise<void> {
+  for (const { name } of mailboxesOf(config)) {
+    for (const folder of [inboundFolder(config, name), outboundFolder(config, name)]) {
+      if (await exists(folder)) continue;
+      await makeFolder(folder, config.groupAccess ? 0o750 : 0o700);
+      if (config.groupAccess) await chmod(folder, 0o770);
+    }
+  }
+}

@@ -1,0 +1,170 @@
+// Takes an archived file to one commit, which records its contents, its outputs and their deliveries together.
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { UsageError } from '../core/errors.js';
+import { claimKeys } from '../ledger/fingerprints.js';
+import { recordEvent, reserve } from '../ledger/records.js';
+import type { FileRow, Hold, Ledger, Verdict } from '../ledger/schema.js';
+import { originalPath } from './archive.js';
+import { settleFileState } from './blocks.js';
+import { CLAIMS_PER_STEP, contentSteps } from './contents.js';
+import { findDuplicates, fingerprintsOf, NO_DUPLICATES } from './duplicates.js';
+import type { Job, JobResult, Range } from './job.js';
+import { runFolder } from './outputs.js';
+import { dispatchPartnerFile, routeHeldBlocks } from './partner-file.js';
+import { duplicateCutoff, localDate, type Site } from './site.js';
+import { dispatchSystemFile } from './system-file.js';
+import { translateFile } from './translator.js';
+
+const LAST_INTERCHANGE_NUMBER = 999_999_999;
+
+/** For the log: nothing here is patient data. */
+export interface Processed {
+  readonly verdict: Verdict | null;
+  readonly hold: Hold | undefined;
+  readonly received?: number;
+  readonly accepted?: number;
+}
+
+/** Another file claimed one of this file's fingerprints between the check and the commit. */
+class Overtaken extends Error {}
+
+export async function processFile(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
+  const { config, ledger } = site;
+  if (!Object.hasOwn(file.role === 'partner' ? config.partners : config.systems, file.mailbox)) {
+    throw new UsageError(`the configuration has no ${file.role} ${file.mailbox}`);
+  }
+  // Claims that were accepted keep their control numbers and acknowledgments, and need only a route.
+  if (file.role === 'partner' && file.accepted_units > 0)
+    return ledger.transaction().execute((within) => reroute({ config, ledger: within }, file));
+
+  let job = describeJob(site, file, await reserveNumbers(site, file, file.claim_estimate, file.envelope_estimate));
+  for (;;) {
+    const result = await translateFile(job, file.bytes, stop);
+    const { claimNumbers, envelopeNumbers } = result.used;
+    const duplicates = await findDuplicates(site, file.id, result, job.duplicates);
+    if (duplicates) job = { ...job, duplicates };
+    else if (claimNumbers > job.claimNumbers.count || envelopeNumbers > job.envelopeNumbers.count) {
+      job = { ...job, ...(await reserveNumbers(site, file, claimNumbers, envelopeNumbers)) };
+    } else {
+      try {
+        return await commit(site, file, result, stop);
+      } catch (error) {
+        if (!(error instanceof Overtaken)) throw error;
+      }
+    }
+  }
+}
+
+async function reroute(site: Site, file: FileRow): Promise<Processed> {
+  await routeHeldBlocks(site, file);
+  await site.ledger.updateTable('files').set({ pending: 0 }).where('id', '=', file.id).execute();
+  return { verdict: file.verdict, hold: await settleFileState(site.ledger, file.id, undefined) };
+}
+
+/** Numbers that go unused are skipped, never given out again. */
+function reserveNumbers(
+  { config, ledger }: Site,
+  file: FileRow,
+  claims: number,
+  envelopes: number,
+): Promise<Pick<Job, 'claimNumbers' | 'envelopeNumbers'>> {
+  return ledger.transaction().execute(async (within) => {
+    const take = async (name: string, count: number): Promise<Range> => ({
+      first: await reserve(within, name, count),
+      count,
+    });
+    const claimNumbers = await take(
+      `claims ${localDate(config, file.received_at)}`,
+      file.role === 'partner' ? claims : 0,
+    );
+    const envelopeNumbers = await take('envelopes', envelopes);
+    if (envelopeNumbers.first + envelopes - 1 > LAST_INTERCHANGE_NUMBER)
+      throw new UsageError('the interchange control numbers have run out');
+    return { claimNumbers, envelopeNumbers };
+  });
+}
+
+function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimNumbers' | 'envelopeNumbers'>): Job {
+  const { edits, rejectScope, timeZone, layouts, partners, archive } = config;
+  const delimiters = Object.values(file.role === 'system' ? partners : {}).flatMap(({ ids, delimiters: own }) =>
+    own ? ids.map((id) => [id, own] as const) : [],
+  );
+  return {
+    fileId: file.id,
+    name: file.name,
+    source: originalPath(archive, file.token),
+    folder: join(archive, runFolder(file)),
+    options: { edits, rejectScope, timeZone, layouts, now: new Date(file.received_at) },
+    partner: file.role === 'partner' ? partners[file.mailbox] : undefined,
+    delimiters: new Map(delimiters),
+    duplicates: NO_DUPLICATES,
+    ...numbers,
+  };
+}
+
+async function commit(
+  { config, ledger }: Site,
+  file: FileRow,
+  result: JobResult,
+  stop: AbortSignal,
+): Promise<Processed> {
+  const isLarge = result.claims.count > CLAIMS_PER_STEP;
+  const writeContents = async (run: (step: (ledger: Ledger) => Promise<void>) => Promise<void>): Promise<void> => {
+    for await (const step of contentSteps(file.id, result)) await run(step);
+    await rm(result.claims.path);
+  };
+  // A large file's rows go in ahead, in steps. They count for nothing until the file's own row says so.
+  if (isLarge) {
+    await writeContents(async (step) => {
+      stop.throwIfAborted();
+      await ledger.transaction().execute(step);
+      await new Promise(setImmediate);
+    });
+  }
+  return ledger.transaction().execute(async (within) => {
+    const site = { config, ledger: within };
+    const keys = config.duplicateWindowDays > 0 ? fingerprintsOf(result) : [];
+    if (!(await claimKeys(within, keys, file.id, new Date().toISOString(), duplicateCutoff(config))))
+      throw new Overtaken();
+    if (!isLarge) await writeContents((step) => step(within));
+    const { status, received, accepted, findingCount } = result.report;
+    await within
+      .updateTable('files')
+      .set({
+        pending: 0,
+        runs: file.runs + 1,
+        kind: kindsOf(result),
+        verdict: status,
+        received_units: received.units,
+        received_amount: received.amount,
+        accepted_units: accepted.units,
+        accepted_amount: accepted.amount,
+        finding_count: findingCount,
+        // A replay that accepts claims belongs to the day that sends them.
+        day_id: null,
+      })
+      .where('id', '=', file.id)
+      .execute();
+    await recordEvent(
+      within,
+      file.id,
+      'translated',
+      `${status}: ${accepted.units} of ${received.units} units, ${accepted.amount} of ${received.amount}`,
+    );
+    const own = await (file.role === 'partner' ? dispatchPartnerFile : dispatchSystemFile)(site, file, result);
+    return {
+      verdict: status,
+      hold: await settleFileState(within, file.id, own),
+      received: received.units,
+      accepted: accepted.units,
+    };
+  });
+}
+
+function kindsOf({ sets, answers, blocks }: JobResult): string {
+  const ofBlocks = blocks.map(({ kind, read }) =>
+    read?.verdict === 'receipt' || read?.verdict === 'end of day' ? read.verdict : kind,
+  );
+  return [...new Set([...sets.map(({ kind }) => kind), ...answers.map(({ kind }) => kind), ...ofBlocks])].join(',');
+}

@@ -1,0 +1,114 @@
+// A released migration never changes: a change to the schema is the next number.
+import type { ColumnDefinitionBuilder, CreateTableBuilder, Kysely, Migration } from 'kysely';
+
+export type Engine = 'sqlite' | 'postgres';
+
+/** `name type`, then `?` if it may be null, or `=value` for a default. */
+type Columns = string;
+
+function createTable(
+  db: Kysely<unknown>,
+  engine: Engine,
+  name: string,
+  columns: Columns,
+): CreateTableBuilder<string, string> {
+  let table: CreateTableBuilder<string, string> = db.schema.createTable(name);
+  for (const column of columns.split(',')) {
+    const [id, type, rule = ''] = column.trim().split(' ');
+    const constrain = (it: ColumnDefinitionBuilder): ColumnDefinitionBuilder => {
+      if (type === 'id')
+        return engine === 'sqlite' ? it.primaryKey().autoIncrement() : it.primaryKey().generatedByDefaultAsIdentity();
+      if (rule.startsWith('=')) return it.notNull().defaultTo(type === 'text' ? rule.slice(1) : Number(rule.slice(1)));
+      return rule === '?' ? it : it.notNull();
+    };
+    table = table.addColumn(id, type === 'text' ? 'text' : engine === 'sqlite' ? 'integer' : 'bigint', constrain);
+  }
+  return table;
+}
+
+const TABLES: readonly (readonly [name: string, columns: Columns, key?: string])[] = [
+  [
+    'files',
+    `id id, token text, mailbox text, role text, name text, bytes int, sha256 text, received_at text,
+     claim_estimate int, envelope_estimate int, pending int, runs int =0, state text, hold text ?, kind text =,
+     verdict text ?, received_units int =0, received_amount text =0.00, accepted_units int =0,
+     accepted_amount text =0.00, finding_count int =0, day_id int ?`,
+  ],
+  [
+    'interchanges',
+    'file_id int, ordinal int, sender text, receiver text, control_number text, usage text, line int, accepted int',
+    'file_id ordinal',
+  ],
+  [
+    'sets',
+    'file_id int, ordinal int, interchange int, kind text, group_number text, control_number text, line int, accepted int',
+    'file_id ordinal',
+  ],
+  [
+    'claims',
+    `file_id int, ordinal int, set_ordinal int, kind text, account text, control_number text ?, provider text ?,
+     amount text, paid text ?, accepted int, line int, position int`,
+    'file_id ordinal',
+  ],
+  ['findings', 'file_id int, ordinal int, edit text, severity text, detail text', 'file_id ordinal'],
+  ['outputs', 'id id, file_id int, kind text, path text, bytes int'],
+  [
+    'blocks',
+    `id id, file_id int, ordinal int, interchange int ?, direction text, tracking_id text, kind text, receiver text,
+     usage text, records int, units int, amount text, sets int, ctr text, receipt text ?, state text, hold text ?,
+     mailbox text ?, output_id int ?, sent_at text ?, receipted_at text ?, resubmissions int =0, day_id int ?`,
+  ],
+  [
+    'deliveries',
+    `id id, file_id int ?, output_id int ?, ctr text ?, mailbox text, name text, state text, staged_as text ?,
+     failures int =0, error text ?, due_at text, delivered_at text ?`,
+  ],
+  ['envelopes', 'number int, file_id int, output_id int, mailbox text, answer text ?, answer_file_id int ?', 'number'],
+  ['events', 'id id, file_id int ?, at text, actor text, action text, detail text'],
+  ['days', 'id id, date text, sequence int, closed_at text, scheduled int'],
+  ['fingerprints', 'key text, file_id int, seen_at text', 'key'],
+  ['counters', 'name text, value int', 'name'],
+  ['notices', 'name text, since text, message text', 'name'],
+];
+
+const INDEXES: readonly (readonly [table: string, columns: string, unique?: true])[] = [
+  ['files', 'token', true],
+  ['files', 'pending'],
+  ['files', 'state'],
+  ['files', 'received_at'],
+  ['files', 'day_id'],
+  ['interchanges', 'control_number'],
+  ['claims', 'control_number'],
+  ['claims', 'account'],
+  ['outputs', 'file_id'],
+  ['blocks', 'file_id ordinal', true],
+  ['blocks', 'tracking_id'],
+  ['blocks', 'state'],
+  ['blocks', 'day_id'],
+  ['deliveries', 'file_id'],
+  ['deliveries', 'state due_at'],
+  ['envelopes', 'file_id'],
+  ['events', 'file_id'],
+  ['days', 'date sequence', true],
+  ['fingerprints', 'file_id'],
+];
+
+export function migrations(engine: Engine): Record<string, Migration> {
+  return {
+    '0001-ledger': {
+      async up(db: Kysely<unknown>): Promise<void> {
+        for (const [name, columns, key] of TABLES) {
+          const table = createTable(db, engine, name, columns);
+          await (key ? table.addPrimaryKeyConstraint(`${name}_key`, key.split(' ')) : table).execute();
+        }
+        for (const [table, columns, unique] of INDEXES) {
+          const index = db.schema
+            .createIndex(`${table}_by_${columns.replaceAll(' ', '_')}`)
+            .on(table)
+            .columns(columns.split(' '));
+          await (unique ? index.unique() : index).execute();
+        }
+      },
+    },
+  };
+}

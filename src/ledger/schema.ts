@@ -1,0 +1,224 @@
+// The ledger's tables. Times are ISO strings in UTC, and amounts are decimal strings, which no engine rounds.
+import type { Generated, Kysely, Selectable } from 'kysely';
+
+type Nullable<T> = Generated<T | null>;
+
+/** Why a file needs a person. docs/operations.md says what to do about each. */
+export type Hold =
+  | 'no-route'
+  | 'out-of-balance'
+  | 'invalid'
+  | 'wrong-sender'
+  | 'wrong-mode'
+  | 'unreadable'
+  | 'unmatched'
+  | 'rejected-by-partner'
+  | 'failed';
+
+export type Verdict = 'accepted' | 'partial' | 'rejected';
+
+export interface FileTable {
+  id: Generated<number>;
+  /** Names its folder in the archive, and lets a restart tell whether the file was recorded. */
+  token: string;
+  mailbox: string;
+  role: 'partner' | 'system';
+  name: string;
+  bytes: number;
+  sha256: string;
+  received_at: string;
+  /** Upper bounds on the control numbers that it needs. */
+  claim_estimate: number;
+  envelope_estimate: number;
+  /** 1 while it waits to be translated or replayed. */
+  pending: number;
+  /** How many translations of it have been committed. Rows of a file with none are work in progress. */
+  runs: Generated<number>;
+  state: 'received' | 'done' | 'held' | 'dismissed';
+  hold: Nullable<Hold>;
+  /** Such as `837P`, `NCPDP`, `999` or `receipt`; several are joined by commas. */
+  kind: Generated<string>;
+  verdict: Nullable<Verdict>;
+  received_units: Generated<number>;
+  received_amount: Generated<string>;
+  accepted_units: Generated<number>;
+  accepted_amount: Generated<string>;
+  finding_count: Generated<number>;
+  day_id: Nullable<number>;
+}
+
+/** An X12 interchange or an NCPDP batch. */
+export interface InterchangeTable {
+  file_id: number;
+  ordinal: number;
+  sender: string;
+  receiver: string;
+  control_number: string;
+  /** P or T. */
+  usage: string;
+  line: number;
+  accepted: number;
+}
+
+/** A transaction set. An NCPDP batch counts as one. */
+export interface SetTable {
+  file_id: number;
+  ordinal: number;
+  interchange: number;
+  kind: string;
+  group_number: string;
+  control_number: string;
+  line: number;
+  accepted: number;
+}
+
+/** A claim, or a payment, inquiry or status. */
+export interface ClaimTable {
+  file_id: number;
+  ordinal: number;
+  set_ordinal: number;
+  kind: string;
+  /** CLM01, CLP01, TRN02, or NCPDP's 402-D2. */
+  account: string;
+  /** The one given to a claim that was accepted, or the one that a payment or status refers to. */
+  control_number: string | null;
+  provider: string | null;
+  /** The charge. */
+  amount: string;
+  /** CLP04 of a payment. */
+  paid: string | null;
+  accepted: number;
+  line: number;
+  /** The segment in its set; for NCPDP, the record in its batch. */
+  position: number;
+}
+
+export interface FindingTable {
+  file_id: number;
+  ordinal: number;
+  edit: string;
+  severity: string;
+  /** The whole finding, as JSON. It may quote patient data. */
+  detail: string;
+}
+
+export interface OutputTable {
+  id: Generated<number>;
+  file_id: number;
+  kind: string;
+  /** Within the archive. */
+  path: string;
+  bytes: number;
+}
+
+/**
+ * A block for a claims system is `open` until it is `receipted` or `out-of-balance`; a `test` one goes nowhere. A block
+ * from a claims system is `forwarded` or a `duplicate`. Either may be `held`, and then `superseded` or `dismissed`.
+ */
+export type BlockState =
+  'open' | 'receipted' | 'out-of-balance' | 'test' | 'forwarded' | 'duplicate' | 'held' | 'superseded' | 'dismissed';
+
+export interface BlockTable {
+  id: Generated<number>;
+  file_id: number;
+  ordinal: number;
+  interchange: number | null;
+  direction: 'to-system' | 'from-system';
+  /** CTR17 */
+  tracking_id: string;
+  kind: string;
+  receiver: string;
+  usage: string;
+  /** The totals as counted. */
+  records: number;
+  units: number;
+  amount: string;
+  sets: number;
+  /** The CTR as it was sent, and the last receipt for it. */
+  ctr: string;
+  receipt: Nullable<string>;
+  state: BlockState;
+  hold: Nullable<Hold>;
+  /** Where it went. */
+  mailbox: Nullable<string>;
+  output_id: Nullable<number>;
+  sent_at: Nullable<string>;
+  receipted_at: Nullable<string>;
+  resubmissions: Generated<number>;
+  day_id: Nullable<number>;
+}
+
+export interface DeliveryTable {
+  id: Generated<number>;
+  file_id: number | null;
+  output_id: number | null;
+  /** Replaces the output's first record; with no output, it is the whole file. */
+  ctr: Nullable<string>;
+  mailbox: string;
+  name: string;
+  /** `staged` is the intent: from then on, a staged file that is gone has been delivered. */
+  state: 'pending' | 'staged' | 'delivered';
+  /** The hidden name that it is staged under. */
+  staged_as: Nullable<string>;
+  failures: Generated<number>;
+  error: Nullable<string>;
+  due_at: string;
+  delivered_at: Nullable<string>;
+}
+
+/** An ISA13 or GS06 that the gateway sent, and the partner's answer to it. */
+export interface EnvelopeTable {
+  number: number;
+  file_id: number;
+  output_id: number;
+  mailbox: string;
+  /** Such as `999 A` or `TA1 R`. */
+  answer: Nullable<string>;
+  answer_file_id: Nullable<number>;
+}
+
+export interface EventTable {
+  id: Generated<number>;
+  file_id: number | null;
+  at: string;
+  actor: string;
+  action: string;
+  /** Ids and counts, never patient data. */
+  detail: string;
+}
+
+export interface DayTable {
+  id: Generated<number>;
+  /** CCYY-MM-DD in the configured zone. */
+  date: string;
+  /** A date can be closed again for what came later. */
+  sequence: number;
+  closed_at: string;
+  scheduled: number;
+}
+
+export interface Tables {
+  files: FileTable;
+  interchanges: InterchangeTable;
+  sets: SetTable;
+  claims: ClaimTable;
+  findings: FindingTable;
+  outputs: OutputTable;
+  blocks: BlockTable;
+  deliveries: DeliveryTable;
+  envelopes: EnvelopeTable;
+  events: EventTable;
+  days: DayTable;
+  /** What has been accepted, for telling duplicates. */
+  fingerprints: { key: string; file_id: number; seen_at: string };
+  /** The last number given out. */
+  counters: { name: string; value: number };
+  /** What a running gateway wants an operator to know, such as that the disk is full. */
+  notices: { name: string; since: string; message: string };
+}
+
+/** The ledger, or a transaction in it. */
+export type Ledger = Kysely<Tables>;
+export type FileRow = Selectable<FileTable>;
+export type BlockRow = Selectable<BlockTable>;
+export type DeliveryRow = Selectable<DeliveryTable>;

@@ -1,0 +1,74 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type Sqlite from 'better-sqlite3';
+import { type Dialect, SqliteAdapter, SqliteDialect } from 'kysely';
+import { UsageError } from '../core/errors.js';
+
+/** How long a write waits for another process's. */
+const BUSY_MS = 30_000;
+const MAX_STATEMENTS = 500;
+
+/** The driver is a native addon, which the one-shot commands do without, so it is an optional dependency. */
+export async function openSqlite(path: string, timeout = BUSY_MS): Promise<Sqlite.Database> {
+  const { default: Database } = await import('better-sqlite3').catch(() => {
+    throw new UsageError(
+      'the ledger needs the better-sqlite3 package, which did not install; run "npm install better-sqlite3@12"',
+    );
+  });
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  // SQLite gives its log the mode of the database. A file that exists is not opened, which would drop this process's locks.
+  try {
+    closeSync(openSync(path, 'wx', 0o600));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+  }
+  return new Database(path, { timeout });
+}
+
+/** SQLite's schema changes are transactional, so a migration that is killed leaves nothing half made. */
+class Adapter extends SqliteAdapter {
+  override get supportsTransactionalDdl(): boolean {
+    return true;
+  }
+}
+
+export async function sqliteDialect(path: string): Promise<Dialect> {
+  const database = await openSqlite(path);
+  try {
+    database.pragma('journal_mode = WAL');
+    database.pragma('synchronous = FULL');
+  } catch (error) {
+    database.close();
+    if ((error as NodeJS.ErrnoException).code !== 'SQLITE_NOTADB') throw error;
+    throw new UsageError(`${path} is not a ledger`);
+  }
+  const statements = new Map<string, Sqlite.Statement>();
+  const prepare = (sql: string): Sqlite.Statement => {
+    // A transaction that read first could not wait for another process's write, and would fail.
+    // And SQLite rolls back by itself when the disk is full, so that a second rollback would hide the cause.
+    const text = sql === 'begin' ? 'begin immediate' : sql === 'rollback' && !database.inTransaction ? 'select 1' : sql;
+    if (statements.size >= MAX_STATEMENTS) statements.clear();
+    const statement = statements.get(text) ?? database.prepare(text);
+    statements.set(text, statement);
+    return statement;
+  };
+  const dialect = new SqliteDialect({ database: { prepare, close: () => void database.close() } });
+  return Object.assign(dialect, { createAdapter: () => new Adapter() });
+}
+
+/**
+ * Lets one process at a time work a ledger's mailboxes. The lock is the system's, so it goes when its process does,
+ * however that ends. Undefined if another process has it.
+ */
+export async function lockGateway(ledgerPath: string): Promise<{ release(): void } | undefined> {
+  const database = await openSqlite(`${ledgerPath}.lock`, 0);
+  try {
+    database.pragma('journal_mode = MEMORY');
+    database.exec('begin exclusive');
+    return { release: () => void database.close() };
+  } catch (error) {
+    database.close();
+    if ((error as NodeJS.ErrnoException).code === 'SQLITE_BUSY') return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,47 @@
+// Writes that outlast a power cut.
+import { lstat, mkdir, open } from 'node:fs/promises';
+import { dirname } from 'node:path';
+
+export const codeOfError = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+export function isDiskFull(error: unknown): boolean {
+  return ['ENOSPC', 'EDQUOT', 'SQLITE_FULL'].includes(codeOfError(error) ?? '');
+}
+
+export async function syncFile(path: string): Promise<void> {
+  const file = await open(path, 'r+');
+  try {
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+/** Makes a folder's new and removed names last. Windows and some network mounts cannot, and need not. */
+export async function syncFolder(path: string): Promise<void> {
+  const folder = await open(path).catch(ignoring('EISDIR', 'EPERM'));
+  try {
+    await folder?.sync().catch(ignoring('EINVAL', 'ENOTSUP', 'EPERM'));
+  } finally {
+    await folder?.close();
+  }
+}
+
+/** Makes a private folder and its parents, and syncs each into the one above. */
+export async function makeFolder(path: string, mode = 0o700): Promise<void> {
+  const first = await mkdir(path, { recursive: true, mode });
+  for (let made = path; first !== undefined && made.length >= first.length; made = dirname(made))
+    await syncFolder(dirname(made));
+}
+
+/** For `catch`: these codes give undefined, and any other error goes on. */
+export function ignoring(...codes: readonly string[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!codes.includes(codeOfError(error) ?? '')) throw error;
+    return undefined;
+  };
+}
+
+export async function exists(path: string | Buffer): Promise<boolean> {
+  return (await lstat(path).catch(ignoring('ENOENT'))) !== undefined;
+}

@@ -1,0 +1,63 @@
+// A folder that files are delivered to. Each is written whole under a hidden name, and then renamed.
+import { randomBytes } from 'node:crypto';
+import { constants } from 'node:fs';
+import { copyFile, open, readdir, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { exists, ignoring, syncFolder } from './durable.js';
+
+const STAGED_PREFIX = '.claimgate-staged-';
+
+/** What to deliver: a file, a first record, or a file with its first record replaced by one of the same length. */
+export interface Content {
+  readonly path: string | undefined;
+  readonly firstRecord: string | undefined;
+}
+
+export class Outbox {
+  constructor(
+    readonly folder: string,
+    private readonly fileMode: number,
+  ) {}
+
+  /** Gives the hidden name. The caller syncs the folder before it relies on that. */
+  async stage({ path, firstRecord }: Content): Promise<string> {
+    const name = STAGED_PREFIX + randomBytes(8).toString('hex');
+    const staged = join(this.folder, name);
+    try {
+      // A copy and not a link, so that nothing a consumer does can change the archive.
+      if (path !== undefined) await copyFile(path, staged, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
+      const file = await open(staged, path === undefined ? 'wx' : 'r+', this.fileMode);
+      try {
+        if (firstRecord !== undefined) await file.writeFile(`${firstRecord}\n`, 'latin1');
+        await file.chmod(this.fileMode).catch(ignoring('EPERM', 'ENOTSUP'));
+        await file.sync();
+      } finally {
+        await file.close();
+      }
+    } catch (error) {
+      await rm(staged, { force: true }).catch(() => undefined);
+      throw error;
+    }
+    return name;
+  }
+
+  has(name: string): Promise<boolean> {
+    return exists(join(this.folder, name));
+  }
+
+  publish(staged: string, name: string): Promise<void> {
+    return rename(join(this.folder, staged), join(this.folder, name));
+  }
+
+  sync(): Promise<void> {
+    return syncFolder(this.folder);
+  }
+
+  discard(staged: string): Promise<void> {
+    return rm(join(this.folder, staged), { force: true });
+  }
+
+  async stagedNames(): Promise<string[]> {
+    return (await readdir(this.folder)).filter((name) => name.startsWith(STAGED_PREFIX));
+  }
+}
