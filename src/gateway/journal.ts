@@ -4,6 +4,7 @@ import type { Spool } from '../core/spool.js';
 import { printable } from '../core/text.js';
 import type { NcpdpSegment } from '../ncpdp/segment.js';
 import type { Transmission } from '../ncpdp/transmission.js';
+import { CLAIM } from '../ncpdp/wire.js';
 import type { Overseer, Unit } from '../translate/overseer.js';
 import type { FaultSink } from '../x12/fault.js';
 import type { Guide } from '../x12/guide.js';
@@ -160,6 +161,18 @@ export class Journal implements Overseer {
   checkTransmission(transmission: Transmission): void {
     if (this.admission) this.digest.addRecord(transmission.bytes, transmission.bytes.length);
     this.admission?.checkTransmission(transmission);
+  }
+
+  transmission({ header, claims, charges }: Transmission, fate: Omit<Unit, 'id' | 'cents'>): void {
+    const prescriptions = claims.flatMap(
+      (segments) =>
+        segments
+          .get(CLAIM)
+          ?.text('402-D2')
+          .replace(/^0+(?=.)/, '') ?? [],
+    );
+    const provider = header.text('201-B1');
+    for (const [at, cents] of charges.entries()) this.unit({ ...fate, id: prescriptions[at] ?? '', cents, provider });
   }
 
   closeBatch(accepted: boolean): void {

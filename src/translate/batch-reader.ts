@@ -28,10 +28,14 @@ interface Batch {
   reason: string | undefined;
 }
 
-const TRAILER_REASONS: Readonly<Record<string, string>> = {
+const REASONS: Readonly<Record<string, string>> = {
   match: 'BATCH NUMBERS DIFFER',
   count: 'RECORD COUNT IS WRONG',
   empty: 'BATCH HAS NO TRANSMISSION',
+  duplicate: '83 DUPLICATE BATCH',
+  sender: 'BH SENDER IS NOT THIS MAILBOX',
+  allowed: '6Y NOT AUTHORIZED TO SEND NCPDP',
+  mode: 'BD ONLY TEST FILES ARE ALLOWED',
   overflow: 'BATCH TOTALS ARE TOO LARGE',
 };
 const CUT_OFF: Problem = {
@@ -153,6 +157,7 @@ export class BatchReader implements WireSink, Outcome {
     this.batch = batch;
     this.straying = false;
     this.envelopes.received++;
+    this.settings.overseer?.openBatch(header, line);
     this.judgeEnvelope(batch, problems, bytes, line);
     if (batch.reason === undefined) this.destination?.open(header);
   }
@@ -176,15 +181,16 @@ export class BatchReader implements WireSink, Outcome {
     }
     transmission.problems.unshift(...known);
     if (this.settings.edits === 'medicare' && transmission.supported) applyMedicareEdits(transmission);
+    this.settings.overseer?.checkTransmission(transmission);
     this.report(transmission.problems, bytes, {
       line,
       position: batch.records,
       claim: printable(transmission.reference) || undefined,
     });
-    if (batch.reason !== undefined) return;
-    const accepted = !transmission.rejected;
+    const accepted = batch.reason === undefined && !transmission.rejected;
     const controlNumber = accepted ? (this.destination?.write(transmission) ?? '') : undefined;
-    batch.response?.answer(transmission, controlNumber);
+    this.settings.overseer?.transmission(transmission, { line, position: batch.records, accepted, controlNumber });
+    if (batch.reason === undefined) batch.response?.answer(transmission, controlNumber);
     if (!accepted) return;
     batch.transmissions++;
     for (const cents of transmission.charges) batch.kept.count(cents);
@@ -228,7 +234,7 @@ export class BatchReader implements WireSink, Outcome {
     if (!problem) return;
     const { reject, field = problem.segment, rule } = problem;
     batch.reason ??=
-      TRAILER_REASONS[rule] ??
+      REASONS[rule] ??
       `${reject} ${field} ${rule === 'required' ? 'is missing' : `is invalid (${rule})`}`.toUpperCase();
   }
 
@@ -239,6 +245,7 @@ export class BatchReader implements WireSink, Outcome {
     const goesOn = trailer && reason === undefined && transmissions > 0;
     this.destination?.close(goesOn ? { trailer, transmissions, units: kept.units, cents: kept.cents } : undefined);
     batch.response?.close(reason);
+    this.settings.overseer?.closeBatch(reason === undefined);
     if (reason === undefined) this.envelopes.accepted++;
     if (goesOn) this.accepted.add(kept);
     this.anyAccepted ||= Boolean(goesOn);

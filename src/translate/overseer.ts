@@ -44,6 +44,7 @@ export interface Overseer {
 
   openBatch(header: NcpdpSegment, line: number): void;
   checkTransmission(transmission: Transmission): void;
+  transmission(transmission: Transmission, fate: Omit<Unit, 'id' | 'cents'>): void;
   closeBatch(accepted: boolean): void;
 
   /** The `ordinal`th flat block starts at this byte. One that is taken back gives up its ordinal to the next. */
