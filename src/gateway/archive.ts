@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { UsageError } from '../core/errors.js';
 import { makeFolder, syncFolder } from '../transport/durable.js';
 
-const CHUNK_BYTES = 1024 * 1024;
+const CHUNK_BYTES = 4 * 1024 * 1024;
 
 export interface Original {
   readonly bytes: number;
@@ -43,13 +43,14 @@ export async function archiveOriginal(archive: string, token: string, source: Bu
       for (;;) {
         const chunk = buffer.subarray(0, (await from.read(buffer, 0, buffer.length, null)).bytesRead);
         if (chunk.length === 0) break;
+        const writing = to.writeFile(chunk);
         hash.update(chunk);
         counts.bytes += chunk.length;
         // One more for each chunk, for a word that its end cuts in two. Too few only costs a second translation.
         counts.claim_estimate +=
           occurrences(chunk, 'CLM') + occurrences(chunk, '\x02G1') + (counts.bytes > chunk.length ? 1 : 0);
         counts.envelope_estimate += occurrences(chunk, 'IEA');
-        await to.writeFile(chunk);
+        await writing;
       }
       await Promise.all([to.sync(), syncFolder(folder)]);
       return { ...counts, envelope_estimate: Math.max(counts.envelope_estimate, 1) * 3, sha256: hash.digest('hex') };

@@ -1,21 +1,33 @@
 // Writes what a file holds to the ledger: its interchanges, sets, claims and findings.
-import { createReadStream } from 'node:fs';
-import type { Insertable } from 'kysely';
-import { insertRows, ROWS_PER_STATEMENT } from '../ledger/records.js';
-import type { ClaimTable, Ledger } from '../ledger/schema.js';
-import { CLAIM_KINDS, type JobResult, type NotedClaim } from './job.js';
-
-/** Few enough that one transaction holds up no other file for long. */
-export const CLAIMS_PER_STEP = ROWS_PER_STATEMENT * 10;
+import { sql } from 'kysely';
+import { insertRows } from '../ledger/records.js';
+import type { Ledger } from '../ledger/schema.js';
+import { CLAIMS_PER_STEP, type ClaimBatch } from './claim-notes.js';
+import { CLAIM_KINDS, type JobResult } from './job.js';
 
 type Step = (ledger: Ledger) => Promise<void>;
 
-/** The work in steps, which replace whatever an earlier or interrupted run left. */
-export async function* contentSteps(fileId: number, result: JobResult): AsyncGenerator<Step> {
+/** Takes a large file's claims while it is being translated. They count for nothing until the file's own row says so. */
+export interface ClaimsAhead {
+  add(batch: ClaimBatch): Promise<void>;
+  takeBack(): Promise<void>;
+}
+
+export function claimsAhead(ledger: Ledger, fileId: number): ClaimsAhead {
+  return {
+    add: (batch) => ledger.transaction().execute((within) => insertClaims(within, fileId, batch)),
+    takeBack: () => deleteClaims(ledger, fileId),
+  };
+}
+
+/** The rest of the work in steps, which replace whatever an earlier or interrupted run left. */
+export function* contentSteps(fileId: number, result: JobResult): Generator<Step> {
   const own = <Row extends { fingerprint?: string }>({ fingerprint: _, ...row }: Row) => ({ ...row, file_id: fileId });
+  const { count, batches } = result.claims;
   yield async (ledger) => {
-    for (const table of ['interchanges', 'sets', 'claims', 'findings'] as const)
+    for (const table of ['interchanges', 'sets', 'findings'] as const)
       await ledger.deleteFrom(table).where('file_id', '=', fileId).execute();
+    if (count === 0) await deleteClaims(ledger, fileId);
     await insertRows(ledger, 'interchanges', result.interchanges.map(own));
     await insertRows(ledger, 'sets', result.sets.map(own));
     const findings = result.report.findings.map((it, at) => ({
@@ -27,41 +39,34 @@ export async function* contentSteps(fileId: number, result: JobResult): AsyncGen
     }));
     await insertRows(ledger, 'findings', findings);
   };
-  if (result.claims.count === 0) return;
-  let rows: Insertable<ClaimTable>[] = [];
-  let ordinal = 0;
-  let rest = '';
-  for await (const text of createReadStream(result.claims.path, { encoding: 'latin1', highWaterMark: 256 * 1024 })) {
-    const lines = (rest + text).split('\n');
-    rest = lines.pop() ?? '';
-    for (const line of lines) {
-      rows.push(claimRow(fileId, ++ordinal, JSON.parse(line) as NotedClaim, result));
-      if (rows.length < CLAIMS_PER_STEP && ordinal < result.claims.count) continue;
-      const full = rows;
-      rows = [];
-      yield (ledger) => insertRows(ledger, 'claims', full);
-    }
-  }
+  for (const batch of batches) yield (ledger) => insertClaims(ledger, fileId, batch);
+  if (result.sets.every(({ accepted }) => accepted)) return;
+  for (let first = 1; first <= count; first += CLAIMS_PER_STEP)
+    yield (ledger) => rejectWithTheirSets(ledger, fileId, first);
 }
 
-function claimRow(fileId: number, ordinal: number, claim: NotedClaim, { sets }: JobResult): Insertable<ClaimTable> {
-  const [setOrdinal, account, controlNumber, provider, amount, paid, good, line, position] = claim;
-  const set = sets[setOrdinal - 1];
-  const accepted = good && set.accepted === 1;
-  // The number of a claim whose envelope failed was never sent, and may have gone to the next claim.
-  const isGiven = CLAIM_KINDS.includes(set.kind);
-  return {
-    file_id: fileId,
-    ordinal,
-    set_ordinal: setOrdinal,
-    kind: set.kind,
-    account,
-    control_number: isGiven && !accepted ? null : controlNumber,
-    provider,
-    amount,
-    paid,
-    accepted: Number(accepted),
-    line,
-    position,
-  };
+async function deleteClaims(ledger: Ledger, fileId: number): Promise<void> {
+  await ledger.deleteFrom('claims').where('file_id', '=', fileId).execute();
+}
+
+/** SQLite and PostgreSQL both have json_each and ->>, and the rows need no objects or parameters of their own. */
+async function insertClaims(ledger: Ledger, fileId: number, { first, json }: ClaimBatch): Promise<void> {
+  if (first === 1) await deleteClaims(ledger, fileId);
+  await sql`
+    insert into claims
+      (file_id, ordinal, set_ordinal, kind, account, control_number, provider, amount, paid, accepted, line, position)
+    select ${fileId}, cast(key as bigint), cast(value ->> 0 as bigint), value ->> 1, value ->> 2, value ->> 3,
+      value ->> 4, value ->> 5, value ->> 6, cast(value ->> 7 as bigint), cast(value ->> 8 as bigint),
+      cast(value ->> 9 as bigint)
+    from json_each(${json})`.execute(ledger);
+}
+
+/** The number of a claim whose envelope failed was never sent, and may have gone to the next claim. */
+async function rejectWithTheirSets(ledger: Ledger, fileId: number, first: number): Promise<void> {
+  await sql`
+    update claims
+    set accepted = 0, control_number = case when kind in (${sql.join(CLAIM_KINDS)}) then null else control_number end
+    where file_id = ${fileId} and ordinal between ${first} and ${first + CLAIMS_PER_STEP - 1} and exists (
+      select 1 from sets where sets.file_id = claims.file_id and sets.ordinal = claims.set_ordinal and sets.accepted = 0
+    )`.execute(ledger);
 }

@@ -3,6 +3,7 @@ import type { BlockVerdict } from '../balance/block-reader.js';
 import type { OutputKind, Report } from '../core/report.js';
 import type { InterchangeTable, SetTable } from '../ledger/schema.js';
 import type { Options } from '../translate/settings.js';
+import type { NotedClaims } from './claim-notes.js';
 import type { Partner } from './config-schema.js';
 
 export const CLAIM_KINDS: readonly string[] = ['837P', '837I', 'NCPDP'];
@@ -39,19 +40,6 @@ type Noted<Row> = Omit<Row, 'file_id'> & { fingerprint?: string };
 export type NotedInterchange = Noted<InterchangeTable>;
 export type NotedSet = Noted<SetTable>;
 
-/** A line of the claims file. */
-export type NotedClaim = readonly [
-  set: number,
-  account: string,
-  controlNumber: string | null,
-  provider: string | null,
-  amount: string,
-  paid: string | null,
-  accepted: boolean,
-  line: number,
-  position: number,
-];
-
 /** A partner's 999 or TA1, on one of the gateway's envelopes. */
 export interface PartnerAnswer {
   readonly interchange: number;
@@ -86,8 +74,7 @@ export interface JobResult {
   readonly report: Omit<Report, 'outputs'>;
   readonly interchanges: readonly NotedInterchange[];
   readonly sets: readonly NotedSet[];
-  /** The claims are many, so they wait in a file of JSON lines. */
-  readonly claims: { readonly count: number; readonly path: string };
+  readonly claims: NotedClaims;
   readonly answers: readonly PartnerAnswer[];
   /** For the sender. */
   readonly acknowledgments: readonly Written[];

@@ -1,6 +1,5 @@
 import type { Block, BlockVerdict } from '../balance/block-reader.js';
 import { formatCents } from '../core/money.js';
-import type { Spool } from '../core/spool.js';
 import { printable } from '../core/text.js';
 import type { NcpdpSegment } from '../ncpdp/segment.js';
 import type { Transmission } from '../ncpdp/transmission.js';
@@ -12,11 +11,12 @@ import type { Delimiters, Segment } from '../x12/segment.js';
 import { ANY_LOOP, type Watch } from '../x12/watch.js';
 import { Admission } from './admission.js';
 import type { BlockCutter } from './block-cutter.js';
+import type { ClaimNotes, NotedClaim } from './claim-notes.js';
 import { Digest } from './digest.js';
-import type { Job, NotedClaim, NotedInterchange, NotedSet, PartnerAnswer } from './job.js';
+import type { Job, NotedInterchange, NotedSet, PartnerAnswer } from './job.js';
 import { CLAIM_KINDS } from './job.js';
 
-/** An id from a file, fit for any database, in the one byte to a character that a spool takes. */
+/** An id from a file, fit for any database. */
 const plain = (text: string): string =>
   /^[ -~]{0,80}$/.test(text) ? text : printable(text.slice(0, 80)).replace(/[^ -~]/g, '?');
 
@@ -25,7 +25,6 @@ export class Journal implements Overseer {
   readonly interchanges: NotedInterchange[] = [];
   readonly sets: NotedSet[] = [];
   answers: PartnerAnswer[] = [];
-  claimCount = 0;
   private readonly admission: Admission | undefined;
   private readonly digest = new Digest();
   private group = { kind: '', number: '', firstSet: 0 };
@@ -36,7 +35,7 @@ export class Journal implements Overseer {
 
   constructor(
     private readonly job: Job,
-    private readonly claims: Spool,
+    private readonly claims: ClaimNotes,
     private readonly blocks: BlockCutter,
   ) {
     this.admission = job.partner && new Admission(job.partner);
@@ -102,17 +101,17 @@ export class Journal implements Overseer {
     const number = (accepted && controlNumber) || (referred && plain(referred)) || null;
     const claim: NotedClaim = [
       this.sets.length,
+      this.group.kind,
       plain(id),
       number,
       provider ? plain(provider) : null,
       amount,
       paid,
-      accepted,
+      Number(accepted),
       line,
       position,
     ];
-    this.claims.write(`${JSON.stringify(claim)}\n`);
-    this.claimCount++;
+    this.claims.add(claim);
     if (accepted) this.acceptedInSet++;
     this.about = {};
   }

@@ -1,5 +1,4 @@
 // Takes an archived file to one commit, which records its contents, its outputs and their deliveries together.
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UsageError } from '../core/errors.js';
 import { claimKeys } from '../ledger/fingerprints.js';
@@ -7,7 +6,8 @@ import { recordEvent, reserve } from '../ledger/records.js';
 import type { FileRow, Hold, Ledger, Verdict } from '../ledger/schema.js';
 import { originalPath } from './archive.js';
 import { settleFileState } from './blocks.js';
-import { CLAIMS_PER_STEP, contentSteps } from './contents.js';
+import { CLAIMS_PER_STEP } from './claim-notes.js';
+import { claimsAhead, contentSteps } from './contents.js';
 import { findDuplicates, fingerprintsOf, NO_DUPLICATES } from './duplicates.js';
 import type { Job, JobResult, Range } from './job.js';
 import { runFolder } from './outputs.js';
@@ -40,7 +40,7 @@ export async function processFile(site: Site, file: FileRow, stop: AbortSignal):
 
   let job = describeJob(site, file, await reserveNumbers(site, file, file.claim_estimate, file.envelope_estimate));
   for (;;) {
-    const result = await translateFile(job, file.bytes, stop);
+    const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id));
     const { claimNumbers, envelopeNumbers } = result.used;
     const duplicates = await findDuplicates(site, file.id, result, job.duplicates);
     if (duplicates) job = { ...job, duplicates };
@@ -111,8 +111,7 @@ async function commit(
 ): Promise<Processed> {
   const isLarge = result.claims.count > CLAIMS_PER_STEP;
   const writeContents = async (run: (step: (ledger: Ledger) => Promise<void>) => Promise<void>): Promise<void> => {
-    for await (const step of contentSteps(file.id, result)) await run(step);
-    await rm(result.claims.path);
+    for (const step of contentSteps(file.id, result)) await run(step);
   };
   // A large file's rows go in ahead, in steps. They count for nothing until the file's own row says so.
   if (isLarge) {

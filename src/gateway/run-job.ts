@@ -11,13 +11,14 @@ import type { Content } from '../translate/sniff.js';
 import { read } from '../translate/translate.js';
 import { makeFolder, syncFile, syncFolder } from '../transport/durable.js';
 import { BlockCutter } from './block-cutter.js';
+import { type ClaimBatch, ClaimNotes } from './claim-notes.js';
 import type { Job, JobResult, Written } from './job.js';
 import { Journal } from './journal.js';
 
 const ACKNOWLEDGMENTS: readonly OutputKind[] = ['trn', 'ta1', '999', '277ca', 'response'];
 
 /** Translates a file into its folder of the archive, and syncs the outputs. */
-export async function runJob(job: Job): Promise<JobResult> {
+export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): Promise<JobResult> {
   await rm(job.folder, { recursive: true, force: true });
   await makeFolder(job.folder);
   const input = await Input.open(job.source);
@@ -27,7 +28,7 @@ export async function runJob(job: Job): Promise<JobResult> {
     outputs = new Outputs(job.folder, 'reply', TRANSLATED_KINDS[input.content.format]);
     const log = new FindingLog();
     const cutter = new BlockCutter(job, outputs, log);
-    const claims = outputs.scratch();
+    const claims = new ClaimNotes(handOver);
     const journal = new Journal(job, claims, cutter);
     let claimNumbers = 0;
     const base = settle(job.options);
@@ -43,8 +44,6 @@ export async function runJob(job: Job): Promise<JobResult> {
     };
     const report = await read(job.name, { input, settings, log, outputs, onProgress: undefined });
 
-    const claimsPath = join(job.folder, 'claims.jsonl');
-    claims.publish(claimsPath);
     const paths = new Map((await outputs.publish()).map(({ kind, path }) => [kind, path as string]));
     const blocks = await cutter.finish(paths);
     const acknowledgments: Written[] = [];
@@ -58,13 +57,13 @@ export async function runJob(job: Job): Promise<JobResult> {
       });
     }
     await syncAll(job.folder, [...acknowledgments, ...blocks.flatMap(({ output }) => output ?? [])]);
-    const { interchanges, sets, answers, claimCount } = journal;
+    const { interchanges, sets, answers } = journal;
     const used = { claimNumbers, envelopeNumbers: cutter.envelopesUsed };
     return {
       report,
       interchanges,
       sets,
-      claims: { count: claimCount, path: claimsPath },
+      claims: claims.finish(),
       answers,
       acknowledgments,
       blocks,
