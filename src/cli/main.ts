@@ -7,6 +7,7 @@ import { describeFailure, EXIT_FAILURE } from './exit.js';
 import type { FileFlags } from './file-commands.js';
 import { addGatewayCommands } from './gateway-commands.js';
 import type { GenerateFlags } from './generate-command.js';
+import { addSimulateCommand } from './simulate-command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -85,6 +86,7 @@ program
   });
 
 addGatewayCommands(program);
+addSimulateCommand(program);
 
 // A reader that has seen enough, such as `head`, must not stop a translation halfway.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
