@@ -61,12 +61,13 @@ const TABLES: readonly (readonly [name: string, columns: Columns, key?: string])
   [
     'deliveries',
     `id id, file_id int ?, output_id int ?, ctr text ?, mailbox text, name text, state text, staged_as text ?,
-     failures int =0, error text ?, due_at text, delivered_at text ?`,
+     failures int =0, error text ?, due_at text, delivered_at text ?, in_doubt int =0`,
   ],
   ['envelopes', 'number int, file_id int, output_id int, mailbox text, answer text ?, answer_file_id int ?', 'number'],
   ['events', 'id id, file_id int ?, at text, actor text, action text, detail text'],
   ['days', 'id id, date text, sequence int, closed_at text, scheduled int'],
   ['fingerprints', 'key text, file_id int, seen_at text', 'key'],
+  ['purges', 'token text', 'token'],
   ['counters', 'name text, value int', 'name'],
   ['notices', 'name text, since text, message text', 'name'],
 ];
@@ -87,6 +88,7 @@ const INDEXES: readonly (readonly [table: string, columns: string, unique?: true
   ['blocks', 'day_id'],
   ['deliveries', 'file_id'],
   ['deliveries', 'state due_at'],
+  ['deliveries', 'in_doubt'],
   ['envelopes', 'file_id'],
   ['events', 'file_id'],
   ['days', 'date sequence', true],

@@ -13,6 +13,7 @@ export type Hold =
   | 'unreadable'
   | 'unmatched'
   | 'rejected-by-partner'
+  | 'restored'
   | 'failed';
 
 export type Verdict = 'accepted' | 'partial' | 'rejected';
@@ -164,6 +165,8 @@ export interface DeliveryTable {
   error: Nullable<string>;
   due_at: string;
   delivered_at: Nullable<string>;
+  /** 1 if a restore could not tell whether it went. It counts as delivered, so is not sent, until an operator says. */
+  in_doubt: Generated<number>;
 }
 
 /** An ISA13 or GS06 that the gateway sent, and the partner's answer to it. */
@@ -211,6 +214,8 @@ export interface Tables {
   days: DayTable;
   /** What has been accepted, for telling duplicates. */
   fingerprints: { key: string; file_id: number; seen_at: string };
+  /** Files that are purged from the ledger, and whose folders are still to be removed from the archive. */
+  purges: { token: string };
   /** The last number given out. */
   counters: { name: string; value: number };
   /** What a running gateway wants an operator to know, such as that the disk is full. */
