@@ -99,9 +99,12 @@ export class BlockCutter {
     const { size } = await file.stat();
     try {
       for (const { start, interchange } of this.written) {
-        const { buffer } = await file.read(Buffer.alloc(ctrLayout().length), 0, ctrLayout().length, start);
         // The last may have been taken back, and then its place is past the end, or inside the block before it.
-        if (Ctr.startsRecord(buffer)) heads.push({ start, interchange, ctr: new Ctr(buffer, 0) });
+        const lead = Math.min(start, 1);
+        const { buffer } = await file.read({ buffer: Buffer.alloc(lead + ctrLayout().length), position: start - lead });
+        const record = buffer.subarray(lead);
+        if ((lead === 0 || buffer[0] === 0x0a) && Ctr.startsRecord(record))
+          heads.push({ start, interchange, ctr: new Ctr(record, 0) });
       }
     } finally {
       await file.close();

@@ -104,12 +104,17 @@ export function readSecret(config: Config, key: Conflict['path'], secret: Secret
   }
   const path = resolve(config.root, secret.file);
   if (!existsSync(path)) throw config.refuse(key, `the file ${secret.file} does not exist`);
-  return readTextFile(path).replace(/\n+$/, '');
+  const value = readTextFile(path).replace(/\n+$/, '');
+  if (value === '') throw config.refuse(key, `the file ${secret.file} is empty`);
+  return value;
 }
 
 /** A SQLite file's path, or a URL. */
 export function ledgerLocation(config: Config): string {
   const { database } = config;
   const location = typeof database === 'string' ? database : readSecret(config, ['database'], database);
-  return location.includes('://') ? location : resolve(config.root, location);
+  if (!location.includes('://')) return resolve(config.root, location);
+  if (/^postgres(ql)?:/.test(location)) return location;
+  // The URL is not repeated, since it may hold a password.
+  throw config.refuse(['database'], 'expected the path of a SQLite file, and found a URL');
 }

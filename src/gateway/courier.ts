@@ -1,8 +1,10 @@
 // Delivers each output exactly once: stage it, sync it, commit the intent, then rename.
 import { join, parse } from 'node:path';
 import { sql } from 'kysely';
-import { ROWS_PER_STATEMENT, recordEvent } from '../ledger/records.js';
+import { UsageError } from '../core/errors.js';
+import { batches, ROWS_PER_STATEMENT, recordEvent } from '../ledger/records.js';
 import type { DeliveryRow } from '../ledger/schema.js';
+import { isDiskFull } from '../transport/durable.js';
 import { Outbox } from '../transport/outbox.js';
 import { describeError } from './log.js';
 import { mailboxesOf, outboundFolder } from './mailboxes.js';
@@ -44,7 +46,7 @@ export class Courier {
       .select('outputs.path')
       .where('mailbox', '=', round.mailbox)
       .where('deliveries.file_id', round.fileId === null ? 'is' : '=', round.fileId)
-      .where('state', '<>', 'delivered')
+      .where('state', 'in', ['pending', 'staged'])
       .orderBy('deliveries.id')
       .limit(ROWS_PER_STATEMENT)
       .execute();
@@ -63,15 +65,22 @@ export class Courier {
     }
   }
 
-  /** Removes what a killed process staged and never committed. Only for when nothing is being staged. */
+  /** Judges the staged files that an earlier process left. Only for when nothing is being staged. */
   async sweep(): Promise<void> {
     const { config, ledger } = this.site;
-    const rows = await ledger.selectFrom('deliveries').select('staged_as').where('state', '=', 'staged').execute();
-    const intended = new Set(rows.map(({ staged_as }) => staged_as));
     for (const { name } of mailboxesOf(config)) {
       const outbox = this.outbox(name);
-      for (const staged of await outbox.stagedNames().catch(() => []))
-        if (!intended.has(staged)) await outbox.discard(staged);
+      for (const names of batches(await outbox.stagedNames().catch(() => []))) {
+        // One that is still here was never renamed, even if it was taken for delivered while its share was unmounted.
+        const intended = await ledger
+          .updateTable('deliveries')
+          .set({ state: 'staged', delivered_at: null })
+          .where('staged_as', 'in', names)
+          .where('state', 'in', ['staged', 'delivered'])
+          .returning('staged_as')
+          .execute();
+        for (const staged of names) if (!intended.some((row) => row.staged_as === staged)) await outbox.discard(staged);
+      }
     }
     // What failed before a restart may be what the restart has mended.
     await ledger
@@ -90,6 +99,7 @@ export class Courier {
     if (rows.length === 0) return;
     const { config, ledger } = this.site;
     const names: string[] = [];
+    let committing = false;
     try {
       for (const { path, ctr } of rows)
         names.push(
@@ -99,28 +109,38 @@ export class Courier {
           }),
         );
       await outbox.sync();
+      committing = true;
+      await ledger.transaction().execute(async (within) => {
+        for (const [at, row] of rows.entries()) {
+          row.staged_as = names[at];
+          await within
+            .updateTable('deliveries')
+            .set({ state: 'staged', staged_as: names[at] })
+            .where('id', '=', row.id)
+            .execute();
+        }
+      });
     } catch (error) {
-      for (const name of names) await outbox.discard(name).catch(() => undefined);
+      // A commit that failed for any other cause than room may still have happened, so a later sweep has to judge.
+      if (!committing || isDiskFull(error)) for (const name of names) await outbox.discard(name).catch(() => undefined);
       throw error;
     }
-    // If this fails it may still have committed, so the staged files stay, for a later sweep to judge.
-    await ledger.transaction().execute(async (within) => {
-      for (const [at, row] of rows.entries()) {
-        row.staged_as = names[at];
-        await within
-          .updateTable('deliveries')
-          .set({ state: 'staged', staged_as: names[at] })
-          .where('id', '=', row.id)
-          .execute();
-      }
-    });
   }
 
   private async publish(outbox: Outbox, rows: readonly DeliveryRow[]): Promise<void> {
     const { ledger } = this.site;
     for (const row of rows) {
-      // A staged file that is gone was renamed before a kill, and its consumer may have taken it since.
-      if (!(await outbox.has(row.staged_as as string))) continue;
+      if (!(await outbox.has(row.staged_as as string))) {
+        // An earlier attempt renamed it, and its consumer may have taken it since.
+        if (row.state === 'staged') continue;
+        // This attempt staged it, so something else has removed it.
+        await ledger
+          .updateTable('deliveries')
+          .set({ state: 'pending', staged_as: null })
+          .where('id', 'in', await this.vanished(outbox, rows.slice(rows.indexOf(row))))
+          .execute();
+        throw new UsageError('a hidden file was removed before it was delivered; leave names that start with a dot');
+      }
       const { name, ext } = parse(row.name);
       for (let copy = 2; await outbox.has(row.name); copy++) {
         row.name = `${name}_${copy}${ext}`;
@@ -146,8 +166,15 @@ export class Courier {
     });
   }
 
+  private async vanished(outbox: Outbox, rows: readonly DeliveryRow[]): Promise<number[]> {
+    const ids: number[] = [];
+    for (const { id, state, staged_as } of rows)
+      if (state === 'pending' && !(await outbox.has(staged_as as string))) ids.push(id);
+    return ids;
+  }
+
   private async postpone(rows: readonly DeliveryRow[], error: unknown): Promise<void> {
-    const wait = Math.min(1000 * 2 ** rows[0].failures, LONGEST_WAIT_MS);
+    const wait = isDiskFull(error) ? 1000 : Math.min(1000 * 2 ** rows[0].failures, LONGEST_WAIT_MS);
     await this.site.ledger
       .updateTable('deliveries')
       .set({

@@ -4,10 +4,11 @@ import type { FileRow } from '../ledger/schema.js';
 import { lockGateway } from '../ledger/sqlite.js';
 import { settle } from '../translate/settings.js';
 import { codeOfError, makeFolder } from '../transport/durable.js';
-import { type Arrival, Inbox } from '../transport/inbox.js';
+import { type Arrival, Inbox, type Taken } from '../transport/inbox.js';
 import { isToken, newToken } from './archive.js';
 import { closeDayIfDue } from './close-day.js';
 import { ledgerLocation } from './config.js';
+import { ControlNumbers } from './control-numbers.js';
 import { Courier } from './courier.js';
 import { admitFile } from './intake.js';
 import { Lanes } from './lanes.js';
@@ -32,6 +33,8 @@ interface Post {
 
 const WAITING_AT_ONCE = 64;
 
+const takeTask = ({ mailbox }: Post, nameOrToken: string): string => `take ${mailbox.name}/${nameOrToken}`;
+
 /** The service: takes files in, translates them and delivers the outputs. The ledger is its only memory. */
 export class Gateway {
   /** Whether any file of this run was held, or rejected in whole or part. */
@@ -39,6 +42,7 @@ export class Gateway {
   readonly troubles: Troubles;
   private readonly posts: Post[];
   private readonly courier: Courier;
+  private readonly numbers = new ControlNumbers();
   private readonly stopping = new AbortController();
   private readonly lanes = {
     intake: new Lanes(() => this.wake()),
@@ -142,6 +146,8 @@ export class Gateway {
       const { strangers } = inbox;
       const { ready, tokens } = await inbox.scan();
       Object.assign(post, { ready, tokens: tokens.filter(isToken) });
+      const present = [...ready.map(({ name }) => name), ...tokens];
+      await this.troubles.clearAllBut(takeTask(post, ''), present);
       if (inbox.strangers > strangers)
         this.log.warn(
           { mailbox: mailbox.name, entries: inbox.strangers },
@@ -177,28 +183,41 @@ export class Gateway {
   }
 
   private startIntake(post: Post): void {
-    const { mailbox, inbox } = post;
-    const start = (token: string, bytes: number, task: string, find: () => ReturnType<Inbox['find']>): boolean =>
-      !this.troubles.isWaiting(task) &&
-      this.lanes.intake.offer(token, bytes, () =>
-        this.attempt(task, `take a file from inbound/${mailbox.name}`, { mailbox: mailbox.name }, async () => {
-          const taken = await find();
-          if (taken)
-            this.log.info(
-              { file: await admitFile(this.site, mailbox, inbox, taken), mailbox: mailbox.name },
-              'archived',
-            );
-          else await inbox.release(token);
-        }),
-      );
+    const { intake } = this.lanes;
+    const { inbox } = post;
     post.tokens = post.tokens.filter(
-      (token) => !this.lanes.intake.has(token) && !start(token, 0, `take ${token}`, () => inbox.find(token)),
+      (token) =>
+        !intake.has(token) &&
+        !this.troubles.isWaiting(takeTask(post, token)) &&
+        !intake.offer(token, 0, () => this.admit(post, token, undefined)),
     );
     post.ready = post.ready.filter((arrival) => {
-      if (!this.lanes.intake.hasRoom(arrival.bytes)) return true;
+      const task = takeTask(post, arrival.name);
+      if (!intake.hasRoom(arrival.bytes)) return true;
+      if (this.troubles.isWaiting(task)) return false;
       const token = newToken();
-      return !start(token, arrival.bytes, `take ${mailbox.name}/${arrival.name}`, () => inbox.take(arrival, token));
+      return !intake.offer(token, arrival.bytes, async () => {
+        let taken: Taken | undefined;
+        await this.attemptIntake(post, task, async () => {
+          taken = await inbox.take(arrival, token);
+        });
+        if (taken) await this.admit(post, token, taken);
+      });
     });
+  }
+
+  /** From here on a file is known by its token, and so is any trouble with it. */
+  private admit(post: Post, token: string, justTaken: Taken | undefined): Promise<void> {
+    const { mailbox, inbox } = post;
+    return this.attemptIntake(post, takeTask(post, token), async () => {
+      const taken = justTaken ?? (await inbox.find(token));
+      if (!taken) return inbox.forget(token);
+      this.log.info({ file: await admitFile(this.site, mailbox, inbox, taken), mailbox: mailbox.name }, 'archived');
+    });
+  }
+
+  private attemptIntake({ mailbox }: Post, task: string, work: () => Promise<void>): Promise<void> {
+    return this.attempt(task, `take a file from inbound/${mailbox.name}`, { mailbox: mailbox.name }, work);
   }
 
   private start(
@@ -232,7 +251,7 @@ export class Gateway {
       .executeTakeFirst();
     if (!file) return;
     try {
-      const outcome = await processFile(this.site, file, this.stopping.signal);
+      const outcome = await processFile(this.site, file, this.numbers, this.stopping.signal);
       this.sawRejection ||= outcome.verdict !== 'accepted' || outcome.hold !== undefined;
       this.log[outcome.hold ? 'warn' : 'info'](
         { file: id, mailbox: file.mailbox, ...outcome },

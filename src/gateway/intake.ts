@@ -11,11 +11,11 @@ export async function admitFile(
   { config, ledger }: Site,
   mailbox: Mailbox,
   inbox: Inbox,
-  { token, name, path }: Taken,
+  taken: Taken,
 ): Promise<number> {
-  const known = await ledger.selectFrom('files').select('id').where('token', '=', token).executeTakeFirst();
-  let id = known?.id;
-  if (id === undefined) {
+  const { token, name, path } = taken;
+  let known = await ledger.selectFrom('files').select(['id', 'bytes']).where('token', '=', token).executeTakeFirst();
+  if (!known) {
     const original = await archiveOriginal(config.archive, token, path);
     const file = {
       token,
@@ -25,11 +25,11 @@ export async function admitFile(
       received_at: new Date().toISOString(),
       ...original,
     };
-    id = await ledger.transaction().execute(async (within) => {
+    known = await ledger.transaction().execute(async (within) => {
       const row = await within
         .insertInto('files')
         .values({ ...file, pending: 1, state: 'received' })
-        .returning('id')
+        .returning(['id', 'bytes'])
         .executeTakeFirstOrThrow();
       await recordEvent(
         within,
@@ -37,9 +37,9 @@ export async function admitFile(
         'archived',
         `${original.bytes} bytes from ${mailbox.name}, SHA-256 ${original.sha256}`,
       );
-      return row.id;
+      return row;
     });
   }
-  await inbox.release(token);
-  return id;
+  await inbox.release(taken, known.bytes);
+  return known.id;
 }

@@ -2,21 +2,20 @@
 import { join } from 'node:path';
 import { UsageError } from '../core/errors.js';
 import { claimKeys } from '../ledger/fingerprints.js';
-import { recordEvent, reserve } from '../ledger/records.js';
+import { recordEvent } from '../ledger/records.js';
 import type { FileRow, Hold, Ledger, Verdict } from '../ledger/schema.js';
 import { originalPath } from './archive.js';
 import { settleFileState } from './blocks.js';
 import { CLAIMS_PER_STEP } from './claim-notes.js';
 import { claimsAhead, contentSteps } from './contents.js';
+import type { ControlNumbers } from './control-numbers.js';
 import { findDuplicates, fingerprintsOf, NO_DUPLICATES } from './duplicates.js';
-import type { Job, JobResult, Range } from './job.js';
+import type { Job, JobResult } from './job.js';
 import { runFolder } from './outputs.js';
 import { dispatchPartnerFile, routeHeldBlocks } from './partner-file.js';
-import { duplicateCutoff, localDate, type Site } from './site.js';
+import { duplicateCutoff, type Site } from './site.js';
 import { dispatchSystemFile } from './system-file.js';
 import { translateFile } from './translator.js';
-
-const LAST_INTERCHANGE_NUMBER = 999_999_999;
 
 /** For the log: nothing here is patient data. */
 export interface Processed {
@@ -29,26 +28,33 @@ export interface Processed {
 /** Another file claimed one of this file's fingerprints between the check and the commit. */
 class Overtaken extends Error {}
 
-export async function processFile(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
+export async function processFile(
+  site: Site,
+  file: FileRow,
+  numbers: ControlNumbers,
+  stop: AbortSignal,
+): Promise<Processed> {
   const { config, ledger } = site;
   if (!Object.hasOwn(file.role === 'partner' ? config.partners : config.systems, file.mailbox)) {
     throw new UsageError(`the configuration has no ${file.role} ${file.mailbox}`);
   }
   // Claims that were accepted keep their control numbers and acknowledgments, and need only a route.
-  if (file.role === 'partner' && file.accepted_units > 0)
+  if (file.role === 'partner' && file.runs > 0 && (await hasBlocks(ledger, file)))
     return ledger.transaction().execute((within) => reroute({ config, ledger: within }, file));
 
-  let job = describeJob(site, file, await reserveNumbers(site, file, file.claim_estimate, file.envelope_estimate));
+  let job = describeJob(site, file, await numbers.estimate(site, file));
   for (;;) {
     const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id));
     const { claimNumbers, envelopeNumbers } = result.used;
     const duplicates = await findDuplicates(site, file.id, result, job.duplicates);
     if (duplicates) job = { ...job, duplicates };
     else if (claimNumbers > job.claimNumbers.count || envelopeNumbers > job.envelopeNumbers.count) {
-      job = { ...job, ...(await reserveNumbers(site, file, claimNumbers, envelopeNumbers)) };
+      job = { ...job, ...(await numbers.reserve(site, file, result.used)) };
     } else {
       try {
-        return await commit(site, file, result, stop);
+        const processed = await commit(site, file, result, stop);
+        numbers.committed(file);
+        return processed;
       } catch (error) {
         if (!(error instanceof Overtaken)) throw error;
       }
@@ -56,33 +62,14 @@ export async function processFile(site: Site, file: FileRow, stop: AbortSignal):
   }
 }
 
+async function hasBlocks(ledger: Ledger, file: FileRow): Promise<boolean> {
+  return (await ledger.selectFrom('blocks').select('id').where('file_id', '=', file.id).limit(1).execute()).length > 0;
+}
+
 async function reroute(site: Site, file: FileRow): Promise<Processed> {
   await routeHeldBlocks(site, file);
   await site.ledger.updateTable('files').set({ pending: 0 }).where('id', '=', file.id).execute();
   return { verdict: file.verdict, hold: await settleFileState(site.ledger, file.id, undefined) };
-}
-
-/** Numbers that go unused are skipped, never given out again. */
-function reserveNumbers(
-  { config, ledger }: Site,
-  file: FileRow,
-  claims: number,
-  envelopes: number,
-): Promise<Pick<Job, 'claimNumbers' | 'envelopeNumbers'>> {
-  return ledger.transaction().execute(async (within) => {
-    const take = async (name: string, count: number): Promise<Range> => ({
-      first: await reserve(within, name, count),
-      count,
-    });
-    const claimNumbers = await take(
-      `claims ${localDate(config, file.received_at)}`,
-      file.role === 'partner' ? claims : 0,
-    );
-    const envelopeNumbers = await take('envelopes', envelopes);
-    if (envelopeNumbers.first + envelopes - 1 > LAST_INTERCHANGE_NUMBER)
-      throw new UsageError('the interchange control numbers have run out');
-    return { claimNumbers, envelopeNumbers };
-  });
 }
 
 function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimNumbers' | 'envelopeNumbers'>): Job {

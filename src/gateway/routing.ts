@@ -19,8 +19,9 @@ export function workloadNumbers({ workloadChanges }: Routes, addressed: string, 
     return change ? [number, ...onward(change.to, until)] : [number];
   };
   const backward = (number: string, after: string): string[] => {
-    const change = workloadChanges.find(({ to, on }) => to === number && on > after);
-    return change ? [number, ...backward(change.from, after)] : [number];
+    // A number that several others merge into has no one earlier number.
+    const [change, rival] = workloadChanges.filter(({ to }) => to === number);
+    return change && !rival && change.on > after ? [number, ...backward(change.from, after)] : [number];
   };
   const current = onward(backward(addressed, date).at(-1) ?? addressed, date).at(-1) ?? addressed;
   return [...new Set([...onward(current, '9999'), addressed, ...backward(current, '')])];

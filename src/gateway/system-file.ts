@@ -1,7 +1,7 @@
 // What a claims system's file sets in motion, within the transaction that commits it.
 import { claimKeys } from '../ledger/fingerprints.js';
 import { queueDelivery, recordEvent } from '../ledger/records.js';
-import type { BlockState, FileRow, Hold } from '../ledger/schema.js';
+import type { BlockRow, BlockState, FileRow, Hold } from '../ledger/schema.js';
 import { blockColumns, ctrOf, settleFileState } from './blocks.js';
 import type { JobResult, NotedBlock, NotedInterchange } from './job.js';
 import { answerName, deliveryName, sendOutput } from './outputs.js';
@@ -31,8 +31,15 @@ export async function dispatchSystemFile(site: Site, file: FileRow, result: JobR
     const parcel = { fileId: file.id, outputId: null, mailbox: file.mailbox, name: answerName(file, 'receipt') };
     await queueDelivery(ledger, { ...parcel, ctr: receipts.join('\n') });
   }
-  const outsideBlocks = result.report.findings.some(({ edit }) => edit === 'CTR.missing');
-  return result.blocks.length === 0 || outsideBlocks ? 'unreadable' : hold;
+  return wasReadWhole(result) ? hold : 'unreadable';
+}
+
+/** Records outside every block have no block to be held in, so the file is held for them. */
+function wasReadWhole({ blocks, report: { findings, findingCount } }: JobResult): boolean {
+  if (blocks.length === 0 || findings.some(({ edit }) => edit === 'CTR.missing' || edit === 'flat.record.framing'))
+    return false;
+  // The finding that ended the reading may be one of those that were not kept.
+  return findingCount === findings.length || blocks.at(-1)?.read?.verdict !== 'out of balance';
 }
 
 /** True the first time that a block is met, which is when it is receipted. A replay touches only what is held. */
@@ -74,7 +81,7 @@ async function dispatchBlock(
       .values({ ...columns, ...outcome, receipt: block.read?.receipt, receipted_at: now })
       .execute();
   await recordEvent(ledger, file.id, state, `block ${block.ordinal} ${why}`);
-  if (state !== 'held' && isResubmission(block)) await supersede(site, file, columns.tracking_id);
+  if (state !== 'held' && isResubmission(block)) await supersede(site, file, block);
   return !earlier;
 }
 
@@ -99,8 +106,15 @@ async function decide(
   if (system.mode === 'test' && usage === 'P')
     return held('wrong-mode', 'is marked for production, and comes from a test system');
 
-  const twin = isResubmission(block) && (await namesakes(site, file, ctrOf(block.ctr).text('CTR17'), 'forwarded'))[0];
-  if (twin) return { state: 'duplicate', why: `was forwarded already, in file ${twin.file_id}` };
+  if (isResubmission(block)) {
+    const earlier = await namesakes(site, file, block);
+    const forwarded = earlier.filter(({ state }) => state === 'forwarded');
+    const twin = forwarded.find((it) => isSameInterchange(it, block) && hasSameTotals(it, block));
+    if (twin) return { state: 'duplicate', why: `was forwarded already, in file ${twin.file_id}` };
+    // To drop it might lose what is new in it, and to forward it might double the rest.
+    if (forwarded.length > 0 && !earlier.some((it) => isAwaiting(it, block) && it.id > (forwarded.at(-1)?.id ?? 0)))
+      return held('unmatched', `differs from the block with its CTR17 that file ${forwarded[0].file_id} forwarded`);
+  }
   const isNew = await claimKeys(
     ledger,
     [`block ${block.read.digest}`],
@@ -113,30 +127,46 @@ async function decide(
     : { state: 'duplicate', why: 'was forwarded already' };
 }
 
-/** This system's other blocks with the same CTR17. A blank one names nothing. */
-async function namesakes(
-  { ledger }: Site,
-  file: FileRow,
-  trackingId: string,
-  state: BlockState,
-): Promise<{ id: number; file_id: number; hold: Hold | null }[]> {
+type Namesake = BlockRow & { readonly fileHold: Hold | null };
+
+/** This system's other blocks with the same CTR17, oldest first. A blank one names nothing. */
+async function namesakes({ ledger }: Site, file: FileRow, block: NotedBlock): Promise<Namesake[]> {
+  const trackingId = ctrOf(block.ctr).text('CTR17');
   if (trackingId === '') return [];
-  return ledger
+  const rows = await ledger
     .selectFrom('blocks')
     .innerJoin('files', 'files.id', 'blocks.file_id')
-    .select(['blocks.id', 'blocks.file_id', 'files.hold'])
+    .selectAll('blocks')
+    .select('files.hold as fileHold')
     .where('tracking_id', '=', trackingId)
-    .where('blocks.state', '=', state)
     .where('files.mailbox', '=', file.mailbox)
+    .orderBy('blocks.id')
     .execute();
+  return rows.filter(({ file_id, ordinal }) => file_id !== file.id || ordinal !== block.ordinal);
 }
 
+/** A system may use a CTR17 again, so that alone does not make two blocks one. */
+const isSameInterchange = (row: BlockRow, block: NotedBlock): boolean =>
+  row.kind === block.kind && ctrOf(row.ctr).text('CTR09') === ctrOf(block.ctr).text('CTR09');
+
+const hasSameTotals = (row: BlockRow, { totals }: NotedBlock): boolean =>
+  (['records', 'units', 'amount', 'sets'] as const).every((total) => row[total] === totals[total]);
+
+const isAwaiting = (row: BlockRow, block: NotedBlock): boolean =>
+  row.state === 'held' && row.hold !== 'unmatched' && isSameInterchange(row, block);
+
 /** A good CTRR is what a held block was waiting for. */
-async function supersede(site: Site, file: FileRow, trackingId: string): Promise<void> {
+async function supersede(site: Site, file: FileRow, block: NotedBlock): Promise<void> {
   const { ledger } = site;
-  for (const { id, file_id, hold } of await namesakes(site, file, trackingId, 'held')) {
+  for (const row of await namesakes(site, file, block)) {
+    if (!isAwaiting(row, block)) continue;
+    const { id, file_id, fileHold } = row;
     await ledger.updateTable('blocks').set({ state: 'superseded', hold: null }).where('id', '=', id).execute();
     await recordEvent(ledger, file_id, 'superseded', `a block was sent again in file ${file.id}`);
-    await settleFileState(ledger, file_id, hold === 'unmatched' || hold === 'unreadable' ? hold : undefined);
+    await settleFileState(
+      ledger,
+      file_id,
+      fileHold === 'unmatched' || fileHold === 'unreadable' ? fileHold : undefined,
+    );
   }
 }

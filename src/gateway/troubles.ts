@@ -44,6 +44,12 @@ export class Troubles {
       .catch(() => undefined);
   }
 
+  /** Clears the tasks that start with `prefix`, apart from those with these endings: their files have gone. */
+  async clearAllBut(prefix: string, endings: readonly string[]): Promise<void> {
+    for (const task of [...this.open.keys()])
+      if (task.startsWith(prefix) && !endings.includes(task.slice(prefix.length))) await this.clear(task);
+  }
+
   async clear(task: string): Promise<void> {
     const { notice } = this.open.get(task) ?? {};
     this.open.delete(task);

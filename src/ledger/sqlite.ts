@@ -1,4 +1,4 @@
-import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type Sqlite from 'better-sqlite3';
 import { type Dialect, SqliteAdapter, SqliteDialect } from 'kysely';
@@ -61,7 +61,7 @@ export async function sqliteDialect(path: string): Promise<Dialect> {
  * however that ends. Undefined if another process has it.
  */
 export async function lockGateway(ledgerPath: string): Promise<{ release(): void } | undefined> {
-  const database = await openSqlite(`${ledgerPath}.lock`, 0);
+  const database = await openSqlite(`${existsSync(ledgerPath) ? realpathSync(ledgerPath) : ledgerPath}.lock`, 0);
   try {
     database.pragma('journal_mode = MEMORY');
     database.exec('begin exclusive');

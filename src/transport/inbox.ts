@@ -1,6 +1,6 @@
 // A watched folder. Only scanning is trusted: events fire too early, stop for a reused name, and never come over NFS.
 import type { Stats } from 'node:fs';
-import { lstat, mkdir, readdir, rename, rm, rmdir, unlink } from 'node:fs/promises';
+import { lstat, mkdir, readdir, rename, rm, rmdir, unlink, writeFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { hasTrailer } from '../translate/wholeness.js';
 import { ignoring, syncFolder } from './durable.js';
@@ -18,7 +18,8 @@ export interface InboxRules {
 export interface Arrival {
   readonly name: string;
   readonly bytes: number;
-  readonly trigger: string | undefined;
+  /** How it looked when it was found ready. */
+  readonly look: string;
 }
 
 /** A file that has been moved out of its sender's reach, into a hidden folder named by its token. */
@@ -48,6 +49,7 @@ export class Inbox {
   /** Entries that are not plain files, and are never taken. */
   strangers = 0;
   private sightings = new Map<string, Sighting>();
+  private readonly taking = new Set<string>();
 
   constructor(
     readonly folder: string,
@@ -57,26 +59,24 @@ export class Inbox {
   /** The files that are ready, oldest first, and the tokens of any that were taken and are still here. */
   async scan(): Promise<{ readonly ready: Arrival[]; readonly tokens: string[] }> {
     const names = new Set(await readdir(this.folder, 'latin1'));
-    const previous = this.sightings;
-    const { trigger: ending } = this.rules;
+    const sightings = new Map<string, Sighting>();
     const ready: (Arrival & { readonly changed: number })[] = [];
-    this.sightings = new Map();
     let [settling, strangers] = [0, 0];
     for (const name of names) {
-      if (WORK_IN_PROGRESS.test(name) || (ending && name.endsWith(ending))) continue;
+      if (!this.isCandidate(name)) continue;
       const stats = await lstat(this.pathOf(name)).catch(ignoring('ENOENT', 'ESTALE'));
       if (stats && !stats.isFile()) strangers++;
-      const trigger =
-        ending && [name, name.replace(/\.[^.]*$/, '')].map((stem) => stem + ending).find((it) => names.has(it));
-      if (!stats?.isFile() || (ending && !trigger)) continue;
+      const triggered = this.triggersOf(name).some((trigger) => names.has(trigger));
+      if (!stats?.isFile() || (this.rules.trigger && !triggered)) continue;
       const look = lookOf(stats);
-      const before = previous.get(name);
+      const before = this.sightings.get(name);
       const sighting = before?.look === look ? before : { look, since: performance.now() };
-      this.sightings.set(name, sighting);
-      if (await this.isReady(name, sighting, Boolean(trigger)))
-        ready.push({ name, bytes: stats.size, trigger, changed: stats.mtimeMs });
+      sightings.set(name, sighting);
+      if (await this.isReady(name, sighting, triggered))
+        ready.push({ name, bytes: stats.size, look, changed: stats.mtimeMs });
       else settling++;
     }
+    this.sightings = sightings;
     [this.settling, this.strangers] = [settling, strangers];
     const tokens = [...names]
       .filter((name) => name.startsWith(TAKEN_PREFIX))
@@ -85,32 +85,49 @@ export class Inbox {
   }
 
   /** Renames a file away, so that its name can be used again. Undefined if it has gone or changed since the scan. */
-  async take({ name, trigger }: Arrival, token: string): Promise<Taken | undefined> {
-    const stats = await lstat(this.pathOf(name)).catch(ignoring('ENOENT'));
-    if (!stats || this.sightings.get(name)?.look !== lookOf(stats)) return undefined;
+  async take({ name, look }: Arrival, token: string): Promise<Taken | undefined> {
+    if (this.taking.has(name)) return undefined;
+    this.taking.add(name);
     const taken = { token, name, path: this.pathOf(name, token) };
-    await mkdir(this.holder(token), { mode: 0o700 });
     try {
+      const stats = await lstat(this.pathOf(name));
+      if (lookOf(stats) !== look) return undefined;
+      await mkdir(this.holder(token), { mode: 0o700 });
       await rename(this.pathOf(name), taken.path);
     } catch (error) {
-      await rmdir(this.holder(token));
+      await rmdir(this.holder(token)).catch(() => undefined);
       return ignoring('ENOENT')(error);
+    } finally {
+      this.taking.delete(name);
     }
-    this.sightings.delete(name);
     await Promise.all([syncFolder(this.folder), syncFolder(this.holder(token))]);
-    if (trigger && !this.isShared(trigger)) await unlink(this.pathOf(trigger)).catch(ignoring('ENOENT'));
+    await this.spendTriggers(name);
     return taken;
   }
 
   /** A file that was taken before a restart. Undefined if only its folder is left. */
   async find(token: string): Promise<Taken | undefined> {
-    const [name] = (await readdir(this.holder(token), 'latin1').catch(ignoring('ENOENT', 'ENOTDIR'))) ?? [];
-    return name === undefined ? undefined : { token, name, path: this.pathOf(name, token) };
+    // A link of that name would lead out of the mailbox.
+    if (!(await lstat(this.holder(token)).catch(ignoring('ENOENT')))?.isDirectory()) return undefined;
+    const [name] = await readdir(this.holder(token), 'latin1');
+    if (name === undefined) return undefined;
+    await this.spendTriggers(name);
+    return { token, name, path: this.pathOf(name, token) };
   }
 
-  /** Once the archive and the ledger have the file. */
-  async release(token: string): Promise<void> {
-    await rm(this.holder(token), { recursive: true, force: true });
+  /** Once the archive and the ledger have `bytes` of the file. One that has grown since goes back, to be read again. */
+  async release({ token, name, path }: Taken, bytes: number): Promise<void> {
+    if ((await lstat(path)).size > bytes) {
+      const again = `${token.slice(-8)}-${name.slice(-200)}`;
+      if (this.rules.trigger) await writeFile(this.pathOf(again + this.rules.trigger), '', { mode: 0o600 });
+      await rename(path, this.pathOf(again));
+      await syncFolder(this.folder);
+    }
+    await this.forget(token);
+  }
+
+  forget(token: string): Promise<void> {
+    return rm(this.holder(token), { recursive: true, force: true });
   }
 
   private async isReady(name: string, sighting: Sighting, triggered: boolean): Promise<boolean> {
@@ -121,9 +138,23 @@ export class Inbox {
     return sighting.whole || still >= this.rules.incompleteMs;
   }
 
-  /** Whether another file waits on this trigger, as `a.837` and `a.276` both do on `a.done`. */
-  private isShared(trigger: string): boolean {
-    return [...this.sightings.keys()].some((name) => name.replace(/\.[^.]*$/, '') + this.rules.trigger === trigger);
+  private isCandidate(name: string): boolean {
+    const { trigger } = this.rules;
+    return !WORK_IN_PROGRESS.test(name) && !(trigger && name.endsWith(trigger));
+  }
+
+  private triggersOf(name: string): string[] {
+    const { trigger } = this.rules;
+    return trigger ? [name + trigger, name.replace(/\.[^.]*$/, '') + trigger] : [];
+  }
+
+  /** Removes a taken file's triggers, unless another waits on one, as `a.837` and `a.276` both do on `a.done`. */
+  private async spendTriggers(name: string): Promise<void> {
+    if (!this.rules.trigger) return;
+    const others = (await readdir(this.folder, 'latin1')).filter((other) => this.isCandidate(other));
+    const needed = new Set(others.flatMap((other) => this.triggersOf(other)));
+    for (const trigger of this.triggersOf(name))
+      if (!needed.has(trigger)) await unlink(this.pathOf(trigger)).catch(ignoring('ENOENT', 'ENAMETOOLONG', 'EISDIR'));
   }
 
   private holder(token: string): string {
