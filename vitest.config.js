@@ -7,7 +7,9 @@ const project = (name, include, exclude = []) => ({
 export default defineConfig({
   test: {
     projects: [
-      project('unit', ['test/**/*.test.ts'], ['test/reference/**', 'test/package/**']),
+      project('unit', ['test/**/*.test.ts'], ['test/reference/**', 'test/package/**', 'test/crash/**']),
+      // Takes minutes.
+      project('crash', ['test/crash/**/*.test.ts']),
       // Needs the reference material: see docs/development.md.
       project('reference', ['test/reference/**/*.test.ts']),
       // Needs git and the npm registry.

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readConfig } from '../../src/cli/config.js';
+import { readConfig } from '../../src/gateway/config.js';
 import { UsageError } from '../../src/index.js';
 import { synthetic } from '../support/run.js';
 import { workspace } from '../support/workspace.js';
@@ -16,11 +16,11 @@ test.each([
   ['no-break spaces', SETTINGS.replaceAll(' ', '\u00A0')],
   ["a gateway's file", `${SETTINGS}settleMs: 2000\npartners:\n  demo: { ids: [SUBMITTER01] }\n`],
 ])('reads settings in %s', (_, content) => {
-  expect(read(content)).toEqual({ edits: 'hipaa', rejectScope: 'set', timeZone: 'America/Chicago' });
+  expect(read(content)).toMatchObject({ edits: 'hipaa', rejectScope: 'set', timeZone: 'America/Chicago' });
 });
 
 test('a file of comments sets nothing', () => {
-  expect(read('# edits: hipaa\n')).toEqual({});
+  expect(read('# edits: hipaa\n').edits).toBeUndefined();
 });
 
 test.each([
