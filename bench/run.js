@@ -1,5 +1,5 @@
-// npm run bench [-- x12|ncpdp]. Needs about 4 GB free in the temporary folder.
-import { mkdtempSync, rmSync, statSync } from 'node:fs';
+// npm run bench [-- x12|ncpdp|gateway]. Needs about 4 GB free in the temporary folder.
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -23,12 +23,12 @@ function translate(path, ...flags) {
   return result;
 }
 
-function row(name, path, { seconds, mebibytes }, ours) {
+function row(name, path, { seconds, mebibytes }, ours, yardstick = 'ours') {
   return {
     program: name,
     seconds: seconds.toFixed(2),
     'MB/s': (statSync(path).size / 1e6 / seconds).toFixed(1),
-    'time / ours': (seconds / ours.seconds).toFixed(2),
+    [`time / ${yardstick}`]: (seconds / ours.seconds).toFixed(2),
     'peak MiB': mebibytes.toFixed(0),
   };
 }
@@ -80,6 +80,48 @@ async function benchPharmacy() {
   printTable('One NCPDP batch at the medicare level, median of 3', rows);
 }
 
-const only = process.argv[2];
-if (only !== 'ncpdp') benchClaims();
-if (only !== 'x12') await benchPharmacy();
+const SITE = `settleMs: 0
+partners: { demo: { ids: [SUBMITTER01] } }
+systems: { mcs: { workloads: ["12302"], receives: [837P] } }
+`;
+
+/** From a new ledger to the last delivery, of the files in a folder. */
+function throughGateway(inputs) {
+  const site = join(folder, 'site');
+  const names = readdirSync(inputs);
+  cpSync(inputs, join(site, 'inbound/demo'), { recursive: true });
+  writeFileSync(join(site, 'claimgate.yaml'), SITE);
+  const result = run([CLI, 'run', '--once', '--config', join(site, 'claimgate.yaml')]);
+  const delivered = readdirSync(join(site, 'outbound/mcs')).length;
+  if (delivered !== names.length) throw new Error(`${delivered} of ${names.length} flat files were delivered`);
+  rmSync(site, { recursive: true });
+  return result;
+}
+
+function benchGateway() {
+  const [small, large] = [join(folder, 'small'), join(folder, 'large')];
+  const files = 1000;
+  mkdirSync(small);
+  for (let seed = 1; seed <= files; seed++)
+    writeFileSync(join(small, `${seed}.edi`), [...generateText({ kind: '837P', seed })].join(''));
+  const { many } = inTurns({ many: () => throughGateway(small) }, 3);
+  printTable('Small 837P files of 10 claims through the gateway, median of 3', [
+    {
+      files: files.toLocaleString('en-US'),
+      seconds: many.seconds.toFixed(2),
+      'files/s': (files / many.seconds).toFixed(0),
+      'peak MiB': many.mebibytes.toFixed(0),
+    },
+  ]);
+
+  const path = generate('837P', '--size', '50MB');
+  cpSync(path, join(large, 'claims.edi'));
+  const results = inTurns({ translate: () => translate(path), 'run --once': () => throughGateway(large) }, 5);
+  const rows = Object.entries(results).map(([name, result]) => row(name, path, result, results.translate, 'translate'));
+  printTable('837P of 50MB through the gateway, median of 5', rows);
+}
+
+const parts = { x12: benchClaims, ncpdp: benchPharmacy, gateway: benchGateway };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+if (!names.every((name) => Object.hasOwn(parts, name))) throw new Error(`name any of ${Object.keys(parts).join(', ')}`);
+for (const name of names) await parts[name]();
