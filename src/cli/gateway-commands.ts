@@ -1,5 +1,5 @@
 // Declares the gateway's commands. Their code is loaded only when one is run.
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
 export interface SiteFlags {
   readonly config: string;
@@ -19,9 +19,97 @@ export function addGatewayCommands(program: Command): void {
   siteCommand('run', 'run the gateway')
     .option('--once', 'wait for files that are settling, do all the work there is, and end')
     .action(async (flags: SiteFlags & { readonly once?: boolean }) => {
-      process.exitCode = await (await import('./run-command.js')).runGateway(
-        flags.config,
-        flags.once ? 'once' : 'serve',
-      );
+      const { runGateway } = await import('./run-command.js');
+      const { readConfig } = await import('../gateway/config.js');
+      const { behindDoor } = await import('../gateway/operator/locks.js');
+      const mode = flags.once ? 'once' : 'serve';
+      process.exitCode = await behindDoor(readConfig(flags.config), () => runGateway(flags.config, mode));
     });
+
+  addOperatorCommands((name, description) => siteCommand(name, description).option('--json', 'print one line of JSON'));
+}
+
+const KINDS = ['837P', '837I', '276', '277', '277CA', '835', 'NCPDP', '999', 'TA1', 'receipt'];
+
+function whole(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Expected a whole number.');
+  return Number(text);
+}
+
+function positive(text: string): number {
+  if (whole(text) === 0) throw new InvalidArgumentError('Expected 1 or more.');
+  return Number(text);
+}
+
+function date(text: string): string {
+  if (!/^2\d{3}-/.test(text) || new Date(`${text}T00:00:00Z`).toJSON()?.slice(0, 10) !== text)
+    throw new InvalidArgumentError('Expected a date, such as 2026-07-01.');
+  return text;
+}
+
+function addOperatorCommands(command: (name: string, description: string) => Command): void {
+  const load = (): Promise<typeof import('./operator-commands.js')> => import('./operator-commands.js');
+
+  command('status', 'say what the gateway is doing, and what needs a person').action(async (flags) =>
+    (await load()).runStatus(flags),
+  );
+
+  command('files', 'list the files that came in, newest first')
+    .option('--mailbox <name>', 'from this partner or claims system')
+    .addOption(new Option('--state <state>', 'in this state').choices(['received', 'done', 'held', 'dismissed']))
+    .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(['accepted', 'partial', 'rejected']))
+    .addOption(new Option('--kind <kind>', 'holding this kind').choices(KINDS))
+    .option('--interchange <number>', 'with this ISA13 or batch number')
+    .option('--since <date>', 'received on or after this day', date)
+    .option('--until <date>', 'received on or before this day', date)
+    .option('--before <file-id>', 'older than this file: the next page', whole)
+    .option('--limit <count>', 'at most this many', positive, 50)
+    .action(async (flags) => (await load()).runFiles(flags));
+
+  command('show', "tell a file's whole story")
+    .argument('<file-id>', 'as "files" lists it', whole)
+    .action(async (id, flags) => (await load()).runShow(id, flags));
+
+  command('claim', "tell a claim's story, with its original")
+    .argument('<id>', 'a claim control number, or a patient control number')
+    .option('--file <file-id>', 'look only in this file', whole)
+    .addOption(new Option('--x12', 'print only the original, as an interchange or batch of its own').conflicts('json'))
+    .action(async (id, flags) => (await load()).runClaim(id, flags));
+
+  command('replay', 'try a file again that is held, or was rejected whole')
+    .argument('<file-id>', 'as "files" lists it', whole)
+    .action(async (id, flags) => (await load()).runReplay(id, flags));
+
+  command('dismiss', "give up on a held file, or on a block's receipt")
+    .argument('<id>', "a file's id, or a block's CTR17")
+    .requiredOption('--reason <text>', 'why, for the record')
+    .action(async (id, flags) => (await load()).runDismiss(id, flags));
+
+  command('resubmit', 'send a block again that is open or out of balance, as a CTRR')
+    .argument('<block>', "a block's CTR17, or a file's id for each such block of it")
+    .action(async (id, flags) => (await load()).runResubmit(id, flags));
+
+  command('close-day', "send the end-of-day records, and print the day's reconciliation").action(async (flags) =>
+    (await load()).runCloseDay(flags),
+  );
+
+  command('backup', 'copy the ledger and the archive, while the gateway runs')
+    .argument('<dir>', 'a new or empty folder')
+    .action(async (folder, flags) => (await load()).runBackup(folder, flags));
+
+  command('restore', 'check a backup, and put it where the ledger and the archive belong')
+    .argument('<dir>', 'the backup')
+    .action(async (folder, flags) => (await load()).runRestore(folder, flags));
+
+  command('resolve', 'settle deliveries that a restore left in doubt')
+    .argument('<delivery...>', 'as "status" lists them', (text, ids: number[] = []) => [...ids, whole(text)])
+    .option('--arrived', 'the receiver has them')
+    .addOption(new Option('--send', 'the receiver does not, so send them').conflicts('arrived'))
+    .action(async (ids, flags) => (await load()).runResolve(ids, flags));
+
+  command('purge', 'remove old files from the ledger and the archive, sparing whatever is open')
+    .requiredOption('--older-than <days>', 'the age, of at least six months (184)', whole)
+    .option('--force', 'allow a lower age')
+    .option('--dry-run', 'only say what would go')
+    .action(async (flags) => (await load()).runPurge(flags));
 }

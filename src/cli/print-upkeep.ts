@@ -1,0 +1,94 @@
+// What the end of day, a backup, a restore and a purge print.
+import { plural, printable } from '../core/text.js';
+import type { BackupReport } from '../gateway/operator/backup.js';
+import type { PurgeReport, SpareReason } from '../gateway/operator/purge.js';
+import type { ClosedDay } from '../gateway/operator/reconciliation.js';
+import type { RestoreReport } from '../gateway/operator/restore.js';
+import { abridged, clock, count, money, section, spell, table, totalsTable } from './layout.js';
+import { deliveryTable } from './print-stories.js';
+
+type Zone = string | undefined;
+
+const SPARED: Readonly<Record<SpareReason, string>> = {
+  waiting: 'waiting to be translated',
+  held: 'held',
+  open: 'with a block that is open or out of balance',
+  undelivered: 'with an output that is undelivered or in doubt',
+  duplicateWindow: 'in the duplicate window',
+  sentSince: 'with a block that was sent since then',
+  dayNotClosed: 'with claims that no end of day has counted; run "close-day"',
+};
+
+export function printDay(day: ClosedDay, zone: Zone): string[] {
+  const { received, rejected, accepted, sent, held, test, dismissed } = day;
+  const name = `${day.date}${day.sequence > 1 ? ` (close ${day.sequence})` : ''}`;
+  const parts = { '  sent': sent, '  held': held, '  test': test, '  dismissed': dismissed };
+  return [
+    day.alreadyClosed
+      ? `${name} was closed at ${clock(day.closedAt, zone)}, and nothing has come since.`
+      : `Closed ${name}.`,
+    ...section(`From partners: ${plural(day.files, 'file')}`, totalsTable({ received, rejected, accepted, ...parts })),
+    ...day.destinations.flatMap(({ mailbox, blocks, sent, receipted, open, outOfBalance, dismissed }) =>
+      section(
+        `To ${mailbox}: ${plural(blocks, 'block')}`,
+        totalsTable({
+          sent,
+          '  receipted': receipted,
+          '  open': open,
+          '  out of balance': outOfBalance,
+          '  dismissed': dismissed,
+        }),
+      ),
+    ),
+    ...section(
+      'To partners',
+      table(
+        ['', '>blocks', '>units', '>amount'],
+        day.forwarded.map((it) => [it.mailbox, count(it.blocks), count(it.units), money(it.amount)]),
+      ),
+    ),
+    ...section(
+      day.balanced ? 'The ledger balances to the cent' : 'THE LEDGER DOES NOT BALANCE',
+      table(
+        ['', ''],
+        day.checks.map((it) => [it.equation, it.holds ? 'ok' : `off by ${spell(it.difference)}`]),
+      ),
+    ),
+  ];
+}
+
+export function printBackup({ folder, files, bytes, damaged }: BackupReport): string[] {
+  return [
+    `Backed up the ledger and ${plural(files, 'archived file')} (${plural(bytes, 'byte')}) to ${printable(folder)}.`,
+    ...section(
+      'The archive is damaged; take these from an earlier backup',
+      abridged(damaged, (shown) =>
+        table(
+          ['>file', '', 'in the archive'],
+          shown.map((it) => [it.fileId, it.fault, it.path]),
+        ),
+      ),
+    ),
+  ];
+}
+
+export function printRestore({ takenAt, files, held, inDoubt, nextFileId }: RestoreReport, zone: Zone): string[] {
+  return [
+    `Restored the ledger and ${plural(files, 'archived file')}, as of ${clock(takenAt, zone)}.`,
+    `Control numbers skip ahead, and the next file is ${nextFileId}.`,
+    'The ledger knows nothing of what came after the backup, so it cannot tell if that is sent again.',
+    ...section(
+      'Held, since they may have been sent on after the backup: "replay" or "dismiss"',
+      abridged(held, (shown) => shown.map((id) => `file ${id}`)),
+    ),
+    ...section('Deliveries in doubt: ask the receiver, then "resolve"', deliveryTable(inDoubt)),
+  ];
+}
+
+export function printPurge({ cutoff, dryRun, files, units, spared }: PurgeReport, zone: Zone): string[] {
+  const rows = Object.entries(spared).map(([reason, kept]) => [plural(kept, 'file'), SPARED[reason as SpareReason]]);
+  return [
+    `${dryRun ? 'Would purge' : 'Purged'} ${plural(files, 'file')} (${plural(units, 'unit')}) received by ${clock(cutoff, zone)}.`,
+    ...section('Spared', table(['>', ''], rows)),
+  ];
+}

@@ -1,0 +1,121 @@
+// What the gateway is doing, and what needs a person.
+import { readdir } from 'node:fs/promises';
+import type { Total } from '../../core/report.js';
+import type { Hold } from '../../ledger/schema.js';
+import { inboundFolder, mailboxesOf } from '../mailboxes.js';
+import { localDate, type Site } from '../site.js';
+import { startOfDay } from './files.js';
+import { isGatewayRunning } from './locks.js';
+import {
+  type BlockView,
+  type DeliveryView,
+  type FileView,
+  less,
+  receiptCutoff,
+  sumOf,
+  viewBlock,
+  viewDelivery,
+  viewFile,
+} from './views.js';
+
+/** What each hold means, in a line. docs/operations.md says what to do. */
+export const HOLDS: Readonly<Record<Hold, string>> = {
+  'no-route': 'nobody is configured to take a block of it',
+  'out-of-balance': "a CTR's totals differ from the count",
+  invalid: 'a block has errors',
+  'wrong-sender': 'a block names a sender that is not this claims system',
+  'wrong-mode': 'a test system sent a production block',
+  unreadable: 'it is not a flat file, or has records outside any block',
+  unmatched: 'it answers something that was not sent',
+  'rejected-by-partner': 'the partner rejected what it was sent',
+  restored: 'it was waiting when the backup was made, and may have been sent on since',
+  failed: 'the translation could not be done',
+};
+
+export interface Status {
+  readonly running: boolean;
+  readonly needsAttention: boolean;
+  /** Files in the inbound mailboxes, files to translate, outputs to deliver, and blocks that await a receipt. */
+  readonly waiting: Readonly<Record<'inbound' | 'files' | 'deliveries' | 'receipts', number>>;
+  readonly held: readonly (FileView & { readonly why: string })[];
+  readonly outOfBalance: readonly BlockView[];
+  readonly overdue: readonly BlockView[];
+  readonly failing: readonly DeliveryView[];
+  readonly inDoubt: readonly DeliveryView[];
+  readonly notices: readonly { readonly name: string; readonly since: string; readonly message: string }[];
+  readonly today: Today;
+}
+
+/** The files that partners sent today. */
+export interface Today extends Readonly<Record<'received' | 'accepted' | 'rejected' | 'receipted', Total>> {
+  readonly date: string;
+  readonly files: number;
+}
+
+export async function readStatus(site: Site): Promise<Status> {
+  const { config, ledger } = site;
+  const blocks = ledger.selectFrom('blocks').selectAll().orderBy('id');
+  const deliveries = ledger.selectFrom('deliveries').selectAll().orderBy('id');
+  const undelivered = deliveries.where('state', 'in', ['pending', 'staged']);
+  const open = blocks.where('state', '=', 'open');
+  const held = await ledger.selectFrom('files').selectAll().where('state', '=', 'held').orderBy('id').execute();
+  const outOfBalance = await blocks.where('state', '=', 'out-of-balance').execute();
+  const overdue = await open.where('sent_at', '<=', receiptCutoff(config)).execute();
+  const attention = {
+    held: held.map((row) => ({ ...viewFile(row), why: row.hold ? HOLDS[row.hold] : '' })),
+    outOfBalance: outOfBalance.map((row) => viewBlock(config, row)),
+    overdue: overdue.map((row) => viewBlock(config, row)),
+    failing: (await undelivered.where('failures', '>', 0).execute()).map(viewDelivery),
+    inDoubt: (await deliveries.where('in_doubt', '=', 1).execute()).map(viewDelivery),
+    notices: await ledger.selectFrom('notices').selectAll().orderBy('since').execute(),
+  };
+  const count = ledger.fn.countAll().as('count');
+  const counts = await Promise.all([
+    ledger.selectFrom('files').where('pending', '=', 1).select(count).executeTakeFirstOrThrow(),
+    undelivered.clearSelect().clearOrderBy().select(count).executeTakeFirstOrThrow(),
+    open.clearSelect().clearOrderBy().select(count).executeTakeFirstOrThrow(),
+  ]);
+  const [files, outputs, receipts] = counts.map((row) => Number(row.count));
+  return {
+    running: await isGatewayRunning(config),
+    needsAttention: Object.values(attention).some((list) => list.length > 0),
+    waiting: { inbound: await countInbound(site), files, deliveries: outputs, receipts },
+    ...attention,
+    today: await readToday(site),
+  };
+}
+
+/** A mailbox that cannot be read is the gateway's to report, as a notice. */
+async function countInbound({ config }: Site): Promise<number> {
+  let count = 0;
+  for (const { name, trigger } of mailboxesOf(config)) {
+    const entries = await readdir(inboundFolder(config, name), { withFileTypes: true }).catch(() => []);
+    count += entries.filter(
+      (it) => it.isFile() && it.name[0] !== '.' && !(trigger && it.name.endsWith(trigger)),
+    ).length;
+  }
+  return count;
+}
+
+async function readToday({ config, ledger }: Site): Promise<Today> {
+  const date = localDate(config, new Date());
+  const today = ledger
+    .selectFrom('files')
+    .where('role', '=', 'partner')
+    .where('received_at', '>=', startOfDay(config, date));
+  const files = (await today.selectAll().execute()).map(viewFile);
+  const receipted = await today
+    .innerJoin('blocks', 'blocks.file_id', 'files.id')
+    .select(['units', 'amount'])
+    .where('blocks.state', '=', 'receipted')
+    .execute();
+  const [received, accepted] = [sumOf(files.map((it) => it.received)), sumOf(files.map((it) => it.accepted))];
+  return {
+    date,
+    files: files.length,
+    received,
+    accepted,
+    rejected: less(received, accepted),
+    receipted: sumOf(receipted),
+  };
+}
