@@ -46,6 +46,14 @@ test('dismiss closes a held file or an open block, with its reason', () => {
   expect(site.json('show 1').events.at(-1).detail).toBe('block 1-2, which was open: phoned');
 });
 
+test('a dismissed file that sent nothing on is no duplicate when it comes again', () => {
+  const site = desk();
+  site.send(claims(1, { kind: '837I' }));
+  site.json('dismiss 1 --reason misaddressed');
+  site.send(claims(1, { kind: '837I' }));
+  expect(site.json('show 2').file).toMatchObject({ verdict: 'accepted', accepted: { units: 3 } });
+});
+
 test('resubmit sends the same block under a CTRR, whose receipt closes it', async () => {
   const site = desk();
   site.send(claims(1) + claims(2, { kind: '276' }));

@@ -70,6 +70,14 @@ export async function dismiss({ config, ledger }: Site, id: string, reason: stri
       );
     const blocks = await update.where('file_id', '=', file.id).where('state', '=', 'held').execute();
     await within.updateTable('files').set({ state: 'dismissed', hold: null }).where('id', '=', file.id).execute();
+    // Claims that went nowhere cannot be doubled, so they may be sent again, rightly addressed.
+    const sent = within
+      .selectFrom('blocks')
+      .select('id')
+      .where('file_id', '=', file.id)
+      .where('mailbox', 'is not', null);
+    if (!(await sent.executeTakeFirst()))
+      await within.deleteFrom('fingerprints').where('file_id', '=', file.id).execute();
     await recordEvent(within, file.id, 'dismissed', `it was held as ${file.hold}: ${why}`, actor);
     return { file: viewFile(await findFile(within, file.id)), blocks: blocks.map((row) => viewBlock(config, row)) };
   });
