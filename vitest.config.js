@@ -6,8 +6,16 @@ const project = (name, include, exclude = []) => ({
 
 export default defineConfig({
   test: {
+    // Most tests wait on a child process, so one core need not be left free.
+    maxWorkers: '100%',
     projects: [
-      project('unit', ['test/**/*.test.ts'], ['test/reference/**', 'test/package/**', 'test/crash/**']),
+      // Needs Debian's packages: see .ci/run.
+      project('system', ['test/system/**/*.test.ts']),
+      project(
+        'unit',
+        ['test/**/*.test.ts'],
+        ['test/system/**', 'test/reference/**', 'test/package/**', 'test/crash/**'],
+      ),
       // Takes minutes.
       project('crash', ['test/crash/**/*.test.ts']),
       // Needs the reference material: see docs/development.md.

@@ -5,7 +5,7 @@ import { UsageError } from '../core/errors.js';
 import { batches, ROWS_PER_STATEMENT, recordEvent } from '../ledger/records.js';
 import type { DeliveryRow } from '../ledger/schema.js';
 import { isDiskFull } from '../transport/durable.js';
-import { Outbox } from '../transport/outbox.js';
+import { FolderOutbox, type Outbox } from '../transport/outbox.js';
 import { describeError } from './log.js';
 import { mailboxesOf, outboundFolder } from './mailboxes.js';
 import type { Site } from './site.js';
@@ -92,7 +92,7 @@ export class Courier {
 
   private outbox(mailbox: string): Outbox {
     const { config } = this.site;
-    return new Outbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600);
+    return new FolderOutbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600);
   }
 
   private async stage(outbox: Outbox, rows: readonly (DeliveryRow & { path: string | null })[]): Promise<void> {

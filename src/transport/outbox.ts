@@ -1,4 +1,3 @@
-// A folder that files are delivered to. Each is written whole under a hidden name, and then renamed.
 import { randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
 import { copyFile, open, readdir, rename, rm } from 'node:fs/promises';
@@ -13,13 +12,24 @@ export interface Content {
   readonly firstRecord: string | undefined;
 }
 
-export class Outbox {
+/** Somewhere that files are delivered to, in two steps: whole under a hidden name, and then renamed. */
+export interface Outbox {
+  /** Gives the hidden name. The caller syncs before it relies on that. */
+  stage(content: Content): Promise<string>;
+  has(name: string): Promise<boolean>;
+  publish(staged: string, name: string): Promise<void>;
+  /** Fails where the folder itself is gone. */
+  sync(): Promise<void>;
+  discard(staged: string): Promise<void>;
+  stagedNames(): Promise<string[]>;
+}
+
+export class FolderOutbox implements Outbox {
   constructor(
     readonly folder: string,
     private readonly fileMode: number,
   ) {}
 
-  /** Gives the hidden name. The caller syncs the folder before it relies on that. */
   async stage({ path, firstRecord }: Content): Promise<string> {
     const name = STAGED_PREFIX + randomBytes(8).toString('hex');
     const staged = join(this.folder, name);

@@ -4,7 +4,7 @@ import { readdir, rename, rm } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import { ignoring, makeFolder, syncFolder } from '../../transport/durable.js';
-import { Outbox } from '../../transport/outbox.js';
+import { FolderOutbox } from '../../transport/outbox.js';
 import type { Config } from '../config.js';
 import { inboundFolder, outboundFolder } from '../mailboxes.js';
 import { Memory, type Staged } from './memory.js';
@@ -22,7 +22,7 @@ export type Outcome = { readonly system: string; readonly file: string } & (
 
 export class SimulatedSystem {
   private readonly received: string;
-  private readonly outbox: Outbox;
+  private readonly outbox: FolderOutbox;
 
   private constructor(
     private readonly config: Config,
@@ -31,7 +31,7 @@ export class SimulatedSystem {
     private readonly workFolder: string,
   ) {
     this.received = outboundFolder(config, name);
-    this.outbox = new Outbox(inboundFolder(config, name), config.groupAccess ? 0o660 : 0o600);
+    this.outbox = new FolderOutbox(inboundFolder(config, name), config.groupAccess ? 0o660 : 0o600);
   }
 
   static async open(config: Config, name: string): Promise<SimulatedSystem> {
