@@ -1,11 +1,12 @@
 // Delivers each output exactly once: stage it, sync it, commit the intent, then rename.
-import { join, parse } from 'node:path';
+import { parse } from 'node:path';
 import { sql } from 'kysely';
 import { UsageError } from '../core/errors.js';
 import { batches, ROWS_PER_STATEMENT, recordEvent } from '../ledger/records.js';
 import type { DeliveryRow } from '../ledger/schema.js';
 import { isDiskFull } from '../transport/durable.js';
 import { FolderOutbox, type Outbox } from '../transport/outbox.js';
+import { type Drop, dropOf, type Parcel } from './drop.js';
 import { describeError } from './log.js';
 import { mailboxesOf, outboundFolder } from './mailboxes.js';
 import type { Site } from './site.js';
@@ -53,11 +54,13 @@ export class Courier {
     if (rows.length === 0) return 0;
     try {
       const outbox = this.outbox(round.mailbox);
+      const drop = dropOf(this.site, round.mailbox);
       await this.stage(
         outbox,
+        drop,
         rows.filter(({ state }) => state === 'pending'),
       );
-      await this.publish(outbox, rows);
+      await this.publish(outbox, drop, rows);
       return rows.length;
     } catch (error) {
       await this.postpone(rows, error).catch(() => undefined);
@@ -95,19 +98,16 @@ export class Courier {
     return new FolderOutbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600);
   }
 
-  private async stage(outbox: Outbox, rows: readonly (DeliveryRow & { path: string | null })[]): Promise<void> {
+  private async stage(outbox: Outbox, drop: Drop, rows: readonly Parcel[]): Promise<void> {
     if (rows.length === 0) return;
-    const { config, ledger } = this.site;
+    const { ledger } = this.site;
     const names: string[] = [];
     let committing = false;
     try {
-      for (const { path, ctr } of rows)
-        names.push(
-          await outbox.stage({
-            path: path === null ? undefined : join(config.archive, path),
-            firstRecord: ctr ?? undefined,
-          }),
-        );
+      for (const row of rows) {
+        row.name = await drop.name(row);
+        names.push(await outbox.stage(await drop.content(row)));
+      }
       await outbox.sync();
       committing = true;
       await ledger.transaction().execute(async (within) => {
@@ -115,7 +115,7 @@ export class Courier {
           row.staged_as = names[at];
           await within
             .updateTable('deliveries')
-            .set({ state: 'staged', staged_as: names[at] })
+            .set({ state: 'staged', staged_as: names[at], name: row.name })
             .where('id', '=', row.id)
             .execute();
         }
@@ -127,7 +127,7 @@ export class Courier {
     }
   }
 
-  private async publish(outbox: Outbox, rows: readonly DeliveryRow[]): Promise<void> {
+  private async publish(outbox: Outbox, drop: Drop, rows: readonly Parcel[]): Promise<void> {
     const { ledger } = this.site;
     for (const row of rows) {
       if (!(await outbox.has(row.staged_as as string))) {
@@ -150,6 +150,7 @@ export class Courier {
     }
     // This also fails where the folder itself is gone, as an unmounted share's is, so that is never taken for delivery.
     await outbox.sync();
+    for (const row of rows) await drop.afterPublish(outbox, row);
     await ledger.transaction().execute(async (within) => {
       const done = { state: 'delivered', delivered_at: new Date().toISOString(), error: null } as const;
       await within

@@ -1,15 +1,31 @@
 import { randomBytes } from 'node:crypto';
-import { constants } from 'node:fs';
-import { copyFile, open, readdir, rename, rm } from 'node:fs/promises';
+import { constants, createReadStream } from 'node:fs';
+import { copyFile, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { exists, ignoring, syncFolder } from './durable.js';
 
-const STAGED_PREFIX = '.claimgate-staged-';
+export const STAGED_PREFIX = '.claimgate-staged-';
 
 /** What to deliver: a file, a first record, or a file with its first record replaced by one of the same length. */
-export interface Content {
+export interface FileContent {
   readonly path: string | undefined;
   readonly firstRecord: string | undefined;
+}
+
+/** Bytes made on the way. Each opening gives the same ones, so that a broken transfer can go on from an offset. */
+export interface StreamContent {
+  open(offset: number): AsyncIterable<Uint8Array>;
+}
+
+export type Content = FileContent | StreamContent;
+
+export async function* bytesOf(content: Content, offset = 0): AsyncIterable<Uint8Array> {
+  if ('open' in content) return yield* content.open(offset);
+  const { path, firstRecord } = content;
+  const head = Buffer.from(firstRecord === undefined ? '' : `${firstRecord}\n`, 'latin1');
+  if (offset < head.length) yield head.subarray(offset);
+  if (path !== undefined)
+    yield* createReadStream(path, { start: Math.max(offset, head.length), highWaterMark: 1 << 20 });
 }
 
 /** Somewhere that files are delivered to, in two steps: whole under a hidden name, and then renamed. */
@@ -30,7 +46,8 @@ export class FolderOutbox implements Outbox {
     private readonly fileMode: number,
   ) {}
 
-  async stage({ path, firstRecord }: Content): Promise<string> {
+  async stage(content: Content): Promise<string> {
+    const { path, firstRecord }: Partial<FileContent> = 'open' in content ? {} : content;
     const name = STAGED_PREFIX + randomBytes(8).toString('hex');
     const staged = join(this.folder, name);
     try {
@@ -38,6 +55,7 @@ export class FolderOutbox implements Outbox {
       if (path !== undefined) await copyFile(path, staged, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
       const file = await open(staged, path === undefined ? 'wx' : 'r+', this.fileMode);
       try {
+        if ('open' in content) await writeFile(file, content.open(0));
         if (firstRecord !== undefined) await file.writeFile(`${firstRecord}\n`, 'latin1');
         await file.chmod(this.fileMode).catch(ignoring('EPERM', 'ENOTSUP'));
         await file.sync();
