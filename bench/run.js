@@ -1,10 +1,11 @@
-// npm run bench [-- x12|ncpdp|gateway]. Needs about 4 GB free in the temporary folder.
+// npm run bench [-- x12|ncpdp|gateway|push]. Needs about 4 GB free in the temporary folder.
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { generateText } from '../dist/synthetic/generate.js';
 import { CLI, here, inTurns, printTable, run } from './measure.js';
+import { benchPush } from './sftp-push.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'claimgate-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -121,7 +122,7 @@ function benchGateway() {
   printTable('837P of 50MB through the gateway, median of 5', rows);
 }
 
-const parts = { x12: benchClaims, ncpdp: benchPharmacy, gateway: benchGateway };
+const parts = { x12: benchClaims, ncpdp: benchPharmacy, gateway: benchGateway, push: () => benchPush(folder) };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 if (!names.every((name) => Object.hasOwn(parts, name))) throw new Error(`name any of ${Object.keys(parts).join(', ')}`);
 for (const name of names) await parts[name]();

@@ -26,6 +26,11 @@ export function addGatewayCommands(program: Command): void {
       process.exitCode = await behindDoor(readConfig(flags.config), () => runGateway(flags.config, mode));
     });
 
+  siteCommand('connect', "show the host key of a mailbox's SFTP servers, and test the login")
+    .argument('<mailbox>', 'a partner or claims system with push or poll')
+    .option('--json', 'print one line of JSON')
+    .action(async (name: string, flags: SiteFlags) => (await import('./connect-command.js')).runConnect(name, flags));
+
   addOperatorCommands((name, description) => siteCommand(name, description).option('--json', 'print one line of JSON'));
 }
 
@@ -101,7 +106,7 @@ function addOperatorCommands(command: (name: string, description: string) => Com
     .argument('<dir>', 'the backup')
     .action(async (folder, flags) => (await load()).runRestore(folder, flags));
 
-  command('resolve', 'settle deliveries that a restore left in doubt')
+  command('resolve', 'settle deliveries that are held or in doubt')
     .argument('<delivery...>', 'as "status" lists them', (text, ids: number[] = []) => [...ids, whole(text)])
     .option('--arrived', 'the receiver has them')
     .addOption(new Option('--send', 'the receiver does not, so send them').conflicts('arrived'))

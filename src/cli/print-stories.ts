@@ -93,7 +93,8 @@ export function printStatus(status: Status, zone: Zone): string[] {
       ]),
     ),
     ...section('Failing deliveries: a running gateway keeps trying', deliveryTable(status.failing)),
-    ...section('Deliveries in doubt since a restore: ask the receiver, then "resolve"', deliveryTable(status.inDoubt)),
+    ...section('Held deliveries: mend the cause, then "resolve --send"', deliveryTable(status.heldDeliveries)),
+    ...section('Deliveries in doubt: ask the receiver, then "resolve"', deliveryTable(status.inDoubt)),
     ...(status.needsAttention ? [] : ['', 'Nothing needs a person.']),
   ];
 }

@@ -4,6 +4,7 @@ import { parseIsoTime, stampOf } from '../core/dates.js';
 import { isNpi } from '../edits/identifiers.js';
 import { EDIT_LEVELS } from '../edits/levels.js';
 import { REJECT_SCOPES } from '../translate/settings.js';
+import { remoteKeys } from './remote-schema.js';
 
 export const FLAT_KINDS = ['837P', '837I', '276', '277', '277CA', '835', 'NCPDP'] as const;
 const INBOUND_KINDS = ['837P', '837I', '276', 'NCPDP'] as const;
@@ -44,6 +45,7 @@ export type Secret = z.infer<typeof secret>;
 const listener = z.strictObject({ host: z.string().default('127.0.0.1'), port: z.int().min(0).max(65_535) });
 
 const mailbox = {
+  ...remoteKeys(secret),
   mode: z.enum(MODES).default('production'),
   trigger: z
     .string()

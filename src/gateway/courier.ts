@@ -3,57 +3,70 @@ import { parse } from 'node:path';
 import { sql } from 'kysely';
 import { UsageError } from '../core/errors.js';
 import { batches, ROWS_PER_STATEMENT, recordEvent } from '../ledger/records.js';
-import type { DeliveryRow } from '../ledger/schema.js';
+import { type DeliveryRow, NEVER_DUE } from '../ledger/schema.js';
 import { isDiskFull } from '../transport/durable.js';
 import { FolderOutbox, type Outbox } from '../transport/outbox.js';
+import { SftpOutbox } from '../transport/sftp-outbox.js';
 import { type Drop, dropOf, type Parcel } from './drop.js';
+import { REMOTE } from './lanes.js';
 import { describeError } from './log.js';
 import { mailboxesOf, outboundFolder } from './mailboxes.js';
+import { connectTo, settingsOf } from './remotes.js';
 import type { Site } from './site.js';
 
 const LONGEST_WAIT_MS = 300_000;
+
+const idsOf = (rows: readonly DeliveryRow[]): number[] => rows.map(({ id }) => id);
 
 /** One file's deliveries to one mailbox, which go together and in order. */
 export interface Round {
   readonly mailbox: string;
   readonly fileId: number | null;
+  /** Of the largest, or `REMOTE` for a push. */
   readonly bytes: number;
 }
 
 export class Courier {
-  constructor(private readonly site: Site) {}
+  /** A server is sent one round at a time. */
+  private readonly pushing = new Set<string>();
 
+  /** `signal` breaks off a push, which the next start resumes. */
+  constructor(
+    private readonly site: Site,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Up to `limit` rounds for folders, and the next one for each server, so that no server's backlog hides the rest. */
   async due(limit: number): Promise<Round[]> {
-    const rows = await this.site.ledger
+    const rounds = this.site.ledger
       .selectFrom('deliveries')
       .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
       .select(({ fn }) => ['mailbox', 'deliveries.file_id as fileId', fn.max('outputs.bytes').as('bytes')])
       .where('state', 'in', ['pending', 'staged'])
       .where('due_at', '<=', new Date().toISOString())
       .groupBy(['mailbox', 'deliveries.file_id'])
-      .orderBy(({ fn }) => fn.min('deliveries.id'))
-      .limit(limit)
-      .execute();
-    return rows.map((row) => ({ ...row, bytes: row.bytes ?? 0 }));
+      .orderBy(({ fn }) => fn.min('deliveries.id'));
+    const pushed = this.pushedMailboxes();
+    const local = await rounds.where('mailbox', 'not in', pushed).limit(limit).execute();
+    const due = local.map((row) => ({ ...row, bytes: row.bytes ?? 0 }));
+    for (const mailbox of pushed.filter((name) => !this.pushing.has(name))) {
+      const next = await rounds.where('mailbox', '=', mailbox).limit(1).executeTakeFirst();
+      if (next) due.push({ ...next, bytes: REMOTE });
+    }
+    return due;
   }
 
   /** Gives how many were delivered. A failure is recorded, to be tried again later, and then thrown. */
   async deliver(round: Round): Promise<number> {
-    const { ledger } = this.site;
-    const rows = await ledger
-      .selectFrom('deliveries')
-      .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
-      .selectAll('deliveries')
-      .select('outputs.path')
-      .where('mailbox', '=', round.mailbox)
-      .where('deliveries.file_id', round.fileId === null ? 'is' : '=', round.fileId)
-      .where('state', 'in', ['pending', 'staged'])
-      .orderBy('deliveries.id')
-      .limit(ROWS_PER_STATEMENT)
-      .execute();
-    if (rows.length === 0) return 0;
+    if (round.bytes === REMOTE) this.pushing.add(round.mailbox);
+    let rows: Parcel[] = [];
+    let outbox: Outbox | undefined;
     try {
-      const outbox = this.outbox(round.mailbox);
+      rows = await this.parcelsOf(round);
+      if (rows.length === 0) return 0;
+      outbox = await this.open(round.mailbox);
+      rows = await this.withoutStrays(outbox, rows);
+      if (rows.length === 0) return 0;
       const drop = dropOf(this.site, round.mailbox);
       await this.stage(
         outbox,
@@ -63,16 +76,32 @@ export class Courier {
       await this.publish(outbox, drop, rows);
       return rows.length;
     } catch (error) {
-      await this.postpone(rows, error).catch(() => undefined);
+      if (rows.length > 0 && error !== this.signal?.reason)
+        await this.postpone(rows, error, outbox === undefined).catch(() => undefined);
       throw error;
+    } finally {
+      outbox?.close?.();
+      this.pushing.delete(round.mailbox);
     }
   }
 
-  /** Judges the staged files that an earlier process left. Only for when nothing is being staged. */
+  /** Why pushes wait for a later attempt or for an operator, if any do. */
+  async stuck(): Promise<string | undefined> {
+    const row = await this.site.ledger
+      .selectFrom('deliveries')
+      .select(['mailbox', 'error'])
+      .where('state', 'in', ['pending', 'staged'])
+      .where('mailbox', 'in', this.pushedMailboxes())
+      .where('failures', '>', 0)
+      .executeTakeFirst();
+    return row && `a delivery to ${row.mailbox} is waiting or held, since ${row.error}`;
+  }
+
+  /** Judges the staged files that an earlier process left in folders. Only for when nothing is being staged. */
   async sweep(): Promise<void> {
     const { config, ledger } = this.site;
     for (const { name } of mailboxesOf(config)) {
-      const outbox = this.outbox(name);
+      const outbox = this.folder(name);
       for (const names of batches(await outbox.stagedNames().catch(() => []))) {
         // One that is still here was never renamed, even if it was taken for delivered while its share was unmounted.
         const intended = await ledger
@@ -85,17 +114,69 @@ export class Courier {
         for (const staged of names) if (!intended.some((row) => row.staged_as === staged)) await outbox.discard(staged);
       }
     }
-    // What failed before a restart may be what the restart has mended.
+    // What failed before a restart may be what the restart has mended. A server is spared, since restarts may loop.
     await ledger
       .updateTable('deliveries')
       .set({ due_at: new Date().toISOString() })
+      .where('mailbox', 'not in', this.pushedMailboxes())
+      .where('due_at', '<>', NEVER_DUE)
       .where('state', 'in', ['pending', 'staged'])
       .execute();
   }
 
-  private outbox(mailbox: string): Outbox {
+  private pushedMailboxes(): string[] {
+    const { config } = this.site;
+    return mailboxesOf(config).flatMap(({ name }) => (settingsOf(config, name)?.push ? [name] : []));
+  }
+
+  private parcelsOf({ mailbox, fileId }: Round): Promise<Parcel[]> {
+    return this.site.ledger
+      .selectFrom('deliveries')
+      .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
+      .selectAll('deliveries')
+      .select('outputs.path')
+      .where('mailbox', '=', mailbox)
+      .where('deliveries.file_id', fileId === null ? 'is' : '=', fileId)
+      .where('state', 'in', ['pending', 'staged'])
+      .where('due_at', '<>', NEVER_DUE)
+      .orderBy('deliveries.id')
+      .limit(ROWS_PER_STATEMENT)
+      .execute();
+  }
+
+  private folder(mailbox: string): FolderOutbox {
     const { config } = this.site;
     return new FolderOutbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600);
+  }
+
+  private async open(mailbox: string): Promise<Outbox> {
+    const { config } = this.site;
+    const push = settingsOf(config, mailbox)?.push;
+    if (!push) return this.folder(mailbox);
+    const session = await connectTo(config, mailbox, 'push', { signal: this.signal });
+    return new SftpOutbox(session, JSON.stringify([push.host, push.port, push.username, push.folder]));
+  }
+
+  /** What was staged before the mailbox moved to another server or folder may have gone, or not. A person has to say. */
+  private async withoutStrays(outbox: Outbox, rows: Parcel[]): Promise<Parcel[]> {
+    const strays = rows.filter(({ state, staged_as }) => state === 'staged' && !outbox.owns(staged_as as string));
+    if (strays.length === 0) return rows;
+    await this.site.ledger.transaction().execute(async (within) => {
+      await within
+        .updateTable('deliveries')
+        .set({ state: 'delivered', staged_as: null, in_doubt: 1 })
+        .where('id', 'in', idsOf(strays))
+        .execute();
+      await recordEvent(within, rows[0].file_id, 'in-doubt', `${rows[0].mailbox} moved while a delivery was staged`);
+    });
+    return rows.filter((row) => !strays.includes(row));
+  }
+
+  /** The same only for the same bytes, which the mailbox's settings may shape, and never for another gateway's. */
+  private resumeKey({ id, mailbox, path, ctr }: Parcel): string {
+    const { config } = this.site;
+    const settings = { ...settingsOf(config, mailbox), push: undefined, poll: undefined };
+    return JSON.stringify([config.archive, id, mailbox, path, ctr, settings]);
   }
 
   private async stage(outbox: Outbox, drop: Drop, rows: readonly Parcel[]): Promise<void> {
@@ -106,7 +187,7 @@ export class Courier {
     try {
       for (const row of rows) {
         row.name = await drop.name(row);
-        names.push(await outbox.stage(await drop.content(row)));
+        names.push(await outbox.stage(await drop.content(row), this.resumeKey(row)));
       }
       await outbox.sync();
       committing = true;
@@ -153,15 +234,7 @@ export class Courier {
     for (const row of rows) await drop.afterPublish(outbox, row);
     await ledger.transaction().execute(async (within) => {
       const done = { state: 'delivered', delivered_at: new Date().toISOString(), error: null } as const;
-      await within
-        .updateTable('deliveries')
-        .set(done)
-        .where(
-          'id',
-          'in',
-          rows.map(({ id }) => id),
-        )
-        .execute();
+      await within.updateTable('deliveries').set(done).where('id', 'in', idsOf(rows)).execute();
       const kinds = [...new Set(rows.map(({ name }) => parse(name).ext.slice(1)))];
       await recordEvent(within, rows[0].file_id, 'delivered', `${kinds.join(', ')} to ${rows[0].mailbox}`);
     });
@@ -174,20 +247,22 @@ export class Courier {
     return ids;
   }
 
-  private async postpone(rows: readonly DeliveryRow[], error: unknown): Promise<void> {
-    const wait = isDiskFull(error) ? 1000 : Math.min(1000 * 2 ** rows[0].failures, LONGEST_WAIT_MS);
-    await this.site.ledger
-      .updateTable('deliveries')
-      .set({
-        failures: sql`failures + 1`,
-        error: describeError(error),
-        due_at: new Date(Date.now() + wait).toISOString(),
-      })
-      .where(
-        'id',
-        'in',
-        rows.map(({ id }) => id),
-      )
-      .execute();
+  private async postpone(rows: readonly DeliveryRow[], error: unknown, unreachable: boolean): Promise<void> {
+    const [{ mailbox, failures, file_id }] = rows;
+    const wait = isDiskFull(error) ? 1000 : Math.min(1000 * 2 ** failures, LONGEST_WAIT_MS);
+    const later = new Date(Date.now() + wait).toISOString();
+    const held = failures + 1 >= (settingsOf(this.site.config, mailbox)?.push?.attempts ?? Infinity);
+    const cause = describeError(error);
+    await this.site.ledger.transaction().execute(async (within) => {
+      const waiting = within.updateTable('deliveries').where('state', 'in', ['pending', 'staged']);
+      // The whole backlog waits, or each round of it would try a login of its own, and could lock the account.
+      if (unreachable)
+        await waiting.set({ due_at: later }).where('mailbox', '=', mailbox).where('due_at', '<', later).execute();
+      await waiting
+        .set({ failures: sql`failures + 1`, error: cause, due_at: held ? NEVER_DUE : later })
+        .where('id', 'in', idsOf(rows))
+        .execute();
+      if (held) await recordEvent(within, file_id, 'held', `the push to ${mailbox} keeps failing: ${cause}`);
+    });
   }
 }

@@ -11,9 +11,10 @@ import { ledgerLocation } from './config.js';
 import { ControlNumbers } from './control-numbers.js';
 import { Courier } from './courier.js';
 import { admitFile } from './intake.js';
-import { Lanes } from './lanes.js';
+import { Lanes, REMOTE } from './lanes.js';
 import { describeError, type Logger } from './log.js';
 import { inboundFolder, type Mailbox, mailboxesOf, makeMailboxes } from './mailboxes.js';
+import { Pollers } from './pollers.js';
 import { processFile } from './process-file.js';
 import type { Site } from './site.js';
 import { LARGE_FILE_BYTES } from './translator.js';
@@ -42,6 +43,7 @@ export class Gateway {
   readonly troubles: Troubles;
   private readonly posts: Post[];
   private readonly courier: Courier;
+  private readonly pollers: Pollers;
   private readonly numbers = new ControlNumbers();
   private readonly stopping = new AbortController();
   private readonly lanes = {
@@ -59,7 +61,8 @@ export class Gateway {
     const { config, ledger } = site;
     const { settleMs, incompleteMs = Math.max(settleMs * 15, 10_000) } = config;
     this.troubles = new Troubles(ledger, log);
-    this.courier = new Courier(site);
+    this.courier = new Courier(site, this.stopping.signal);
+    this.pollers = new Pollers(log, this.troubles, this.lanes.intake, this.stopping.signal, () => this.wake());
     this.posts = mailboxesOf(config).map((mailbox) => {
       const inbox = new Inbox(inboundFolder(config, mailbox.name), {
         settleMs,
@@ -82,6 +85,8 @@ export class Gateway {
       await this.courier.sweep();
       this.log.info({ mailboxes: this.posts.length }, 'gateway started');
       await this.loop(mode);
+      const stuck = mode === 'once' && !this.troubles.any && (await this.courier.stuck());
+      if (stuck) await this.troubles.report('push', 'push', new UsageError(stuck), {});
     } finally {
       this.stop();
       for (const lanes of Object.values(this.lanes)) await lanes.drain();
@@ -107,6 +112,7 @@ export class Gateway {
     let nextScan = 0;
     while (!this.stopping.signal.aborted) {
       this.woken = false;
+      if (mode !== 'catch-up') this.pollers.start(this.site, mode === 'serve');
       const wasBusy = this.busy;
       const scans = mode !== 'catch-up' && performance.now() >= nextScan;
       if (scans) {
@@ -162,7 +168,8 @@ export class Gateway {
     for (const round of await this.courier.due(WAITING_AT_ONCE)) {
       const { mailbox, fileId, bytes } = round;
       const ids = { file: fileId ?? undefined, mailbox };
-      this.start('deliveries', `deliver ${mailbox} ${fileId}`, bytes, `write to outbound/${mailbox}`, ids, async () => {
+      const what = bytes === REMOTE ? `push to the server of ${mailbox}` : `write to outbound/${mailbox}`;
+      this.start('deliveries', `deliver ${mailbox} ${fileId}`, bytes, what, ids, async () => {
         const count = await this.courier.deliver(round);
         if (count > 0) this.log.info({ ...ids, outputs: count }, 'delivered');
       });

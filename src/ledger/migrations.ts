@@ -67,6 +67,7 @@ const TABLES: readonly (readonly [name: string, columns: Columns, key?: string])
   ['events', 'id id, file_id int ?, at text, actor text, action text, detail text'],
   ['days', 'id id, date text, sequence int, closed_at text, scheduled int'],
   ['fingerprints', 'key text, file_id int, seen_at text', 'key'],
+  ['fetches', 'mailbox text, name text, sha256 text, token text, archived int =0', 'mailbox name sha256'],
   ['purges', 'token text', 'token'],
   ['counters', 'name text, value int', 'name'],
   ['notices', 'name text, since text, message text', 'name'],

@@ -149,6 +149,9 @@ export interface BlockTable {
   day_id: Nullable<number>;
 }
 
+/** The `due_at` of a delivery that has failed too often, and is held for an operator. */
+export const NEVER_DUE = '9999-12-31T00:00:00.000Z';
+
 export interface DeliveryTable {
   id: Generated<number>;
   file_id: number | null;
@@ -165,7 +168,7 @@ export interface DeliveryTable {
   error: Nullable<string>;
   due_at: string;
   delivered_at: Nullable<string>;
-  /** 1 if a restore could not tell whether it went. It counts as delivered, so is not sent, until an operator says. */
+  /** 1 if a restore, or a change of its server, hid whether it went. It counts as delivered, so is not sent, until an operator says. */
   in_doubt: Generated<number>;
 }
 
@@ -214,6 +217,8 @@ export interface Tables {
   days: DayTable;
   /** What has been accepted, for telling duplicates. */
   fingerprints: { key: string; file_id: number; seen_at: string };
+  /** Polled files that may still be on their server. */
+  fetches: { mailbox: string; name: string; sha256: string; token: string; archived: Generated<number> };
   /** Files that are purged from the ledger, and whose folders are still to be removed from the archive. */
   purges: { token: string };
   /** The last number given out. */

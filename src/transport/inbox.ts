@@ -138,23 +138,28 @@ export class Inbox {
     return sighting.whole || still >= this.rules.incompleteMs;
   }
 
-  private isCandidate(name: string): boolean {
+  isCandidate(name: string): boolean {
     const { trigger } = this.rules;
     return !WORK_IN_PROGRESS.test(name) && !(trigger && name.endsWith(trigger));
   }
 
-  private triggersOf(name: string): string[] {
+  triggersOf(name: string): string[] {
     const { trigger } = this.rules;
     return trigger ? [name + trigger, name.replace(/\.[^.]*$/, '') + trigger] : [];
   }
 
-  /** Removes a taken file's triggers, unless another waits on one, as `a.837` and `a.276` both do on `a.done`. */
+  /** A taken file's triggers, unless another waits on one, as `a.837` and `a.276` both do on `a.done`. */
+  spentTriggers(name: string, others: readonly string[]): string[] {
+    const needed = new Set(
+      others.filter((other) => this.isCandidate(other)).flatMap((other) => this.triggersOf(other)),
+    );
+    return this.triggersOf(name).filter((trigger) => !needed.has(trigger));
+  }
+
   private async spendTriggers(name: string): Promise<void> {
     if (!this.rules.trigger) return;
-    const others = (await readdir(this.folder, 'latin1')).filter((other) => this.isCandidate(other));
-    const needed = new Set(others.flatMap((other) => this.triggersOf(other)));
-    for (const trigger of this.triggersOf(name))
-      if (!needed.has(trigger)) await unlink(this.pathOf(trigger)).catch(ignoring('ENOENT', 'ENAMETOOLONG', 'EISDIR'));
+    for (const trigger of this.spentTriggers(name, await readdir(this.folder, 'latin1')))
+      await unlink(this.pathOf(trigger)).catch(ignoring('ENOENT', 'ENAMETOOLONG', 'EISDIR'));
   }
 
   private holder(token: string): string {

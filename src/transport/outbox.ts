@@ -30,14 +30,16 @@ export async function* bytesOf(content: Content, offset = 0): AsyncIterable<Uint
 
 /** Somewhere that files are delivered to, in two steps: whole under a hidden name, and then renamed. */
 export interface Outbox {
-  /** Gives the hidden name. The caller syncs before it relies on that. */
-  stage(content: Content): Promise<string>;
+  /** Gives the hidden name. The caller syncs before it relies on that. Under the same `key`, a broken transfer may resume. */
+  stage(content: Content, key?: string): Promise<string>;
+  /** Whether a hidden name was given here. If not, its absence says nothing. */
+  owns(staged: string): boolean;
   has(name: string): Promise<boolean>;
   publish(staged: string, name: string): Promise<void>;
   /** Fails where the folder itself is gone. */
   sync(): Promise<void>;
   discard(staged: string): Promise<void>;
-  stagedNames(): Promise<string[]>;
+  close?(): void;
 }
 
 export class FolderOutbox implements Outbox {
@@ -67,6 +69,11 @@ export class FolderOutbox implements Outbox {
       throw error;
     }
     return name;
+  }
+
+  owns(staged: string): boolean {
+    // A server's hidden names have one more part.
+    return !staged.includes('-', STAGED_PREFIX.length);
   }
 
   has(name: string): Promise<boolean> {

@@ -3,7 +3,7 @@ import { TOTAL_FIELDS } from '../../balance/ctr.js';
 import { UsageError } from '../../core/errors.js';
 import { printable, quote } from '../../core/text.js';
 import { queueDelivery, recordEvent } from '../../ledger/records.js';
-import type { BlockRow, FileRow, Ledger } from '../../ledger/schema.js';
+import { type BlockRow, type FileRow, type Ledger, NEVER_DUE } from '../../ledger/schema.js';
 import { amendCtr, ctrOf } from '../blocks.js';
 import { deliveryName } from '../outputs.js';
 import type { Site } from '../site.js';
@@ -163,7 +163,7 @@ async function unconfirmedBlocks(ledger: Ledger, id: string, action: string): Pr
   return blocks;
 }
 
-/** Settles deliveries that a restore left in doubt: they had `arrived`, or are queued to `send`. */
+/** Settles deliveries that are in doubt or held: they had `arrived`, or are queued to `send`. */
 export function resolveDeliveries(
   { ledger }: Site,
   ids: readonly number[],
@@ -175,17 +175,26 @@ export function resolveDeliveries(
     decision === 'send'
       ? ({ state: 'pending', staged_as: null, failures: 0, due_at: now } as const)
       : { delivered_at: now };
+  // A held one keeps its state, since a rename whose answer was lost may have delivered it.
+  const release =
+    decision === 'send'
+      ? { failures: 0, due_at: now }
+      : ({ state: 'delivered', staged_as: null, delivered_at: now, due_at: now } as const);
   return ledger.transaction().execute(async (within) => {
     const views: DeliveryView[] = [];
     for (const id of new Set(ids)) {
-      const row = await within
-        .updateTable('deliveries')
-        .set({ ...change, in_doubt: 0 })
-        .where('id', '=', id)
-        .where('in_doubt', '=', 1)
-        .returningAll()
-        .executeTakeFirst();
-      if (!row) throw new UsageError(`delivery ${id} is not in doubt`);
+      const update = within.updateTable('deliveries').where('id', '=', id).returningAll();
+      const row =
+        (await update
+          .set({ ...change, in_doubt: 0 })
+          .where('in_doubt', '=', 1)
+          .executeTakeFirst()) ??
+        (await update
+          .set(release)
+          .where('due_at', '=', NEVER_DUE)
+          .where('state', '<>', 'delivered')
+          .executeTakeFirst());
+      if (!row) throw new UsageError(`delivery ${id} is not in doubt, nor held`);
       const detail = `delivery ${id} to ${row.mailbox} ${decision === 'send' ? 'is to be sent' : 'had arrived'}`;
       await recordEvent(within, row.file_id, 'resolved', detail, actor);
       views.push(viewDelivery(row));

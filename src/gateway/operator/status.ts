@@ -1,7 +1,7 @@
 // What the gateway is doing, and what needs a person.
 import { readdir } from 'node:fs/promises';
 import type { Total } from '../../core/report.js';
-import type { Hold } from '../../ledger/schema.js';
+import { type Hold, NEVER_DUE } from '../../ledger/schema.js';
 import { inboundFolder, mailboxesOf } from '../mailboxes.js';
 import { localDate, type Site } from '../site.js';
 import { startOfDay } from './files.js';
@@ -41,6 +41,7 @@ export interface Status {
   readonly outOfBalance: readonly BlockView[];
   readonly overdue: readonly BlockView[];
   readonly failing: readonly DeliveryView[];
+  readonly heldDeliveries: readonly DeliveryView[];
   readonly inDoubt: readonly DeliveryView[];
   readonly notices: readonly { readonly name: string; readonly since: string; readonly message: string }[];
   readonly today: Today;
@@ -65,7 +66,8 @@ export async function readStatus(site: Site): Promise<Status> {
     held: held.map((row) => ({ ...viewFile(row), why: row.hold ? HOLDS[row.hold] : '' })),
     outOfBalance: outOfBalance.map((row) => viewBlock(config, row)),
     overdue: overdue.map((row) => viewBlock(config, row)),
-    failing: (await undelivered.where('failures', '>', 0).execute()).map(viewDelivery),
+    failing: (await undelivered.where('failures', '>', 0).where('due_at', '<>', NEVER_DUE).execute()).map(viewDelivery),
+    heldDeliveries: (await undelivered.where('due_at', '=', NEVER_DUE).execute()).map(viewDelivery),
     inDoubt: (await deliveries.where('in_doubt', '=', 1).execute()).map(viewDelivery),
     notices: await ledger.selectFrom('notices').selectAll().orderBy('since').execute(),
   };

@@ -2,7 +2,7 @@
 // Plain JavaScript that needs only Node, so that the benchmark can load it too.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -23,12 +23,20 @@ function makeKey(path) {
 }
 
 /** Each session is in a process group of its own, so it is found by descent. */
-function family(pid) {
+function family(root) {
+  const parents = readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .map((pid) => [Number(pid), parentOf(pid)]);
+  const from = (pid) => [pid, ...parents.filter(([, parent]) => parent === pid).flatMap(([child]) => from(child))];
+  return from(root);
+}
+
+function parentOf(pid) {
   try {
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-    return [pid, ...children.flatMap((child) => family(Number(child)))];
+    return Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
   } catch {
-    return [pid];
+    // It has ended since the listing.
+    return undefined;
   }
 }
 
@@ -58,7 +66,7 @@ Subsystem sftp internal-sftp
 ForceCommand internal-sftp -d ${home}
 `,
   );
-  let child;
+  let child = null;
   const sshd = {
     host: '127.0.0.1',
     port,

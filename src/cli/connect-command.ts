@@ -1,0 +1,53 @@
+import { UsageError } from '../core/errors.js';
+import { plural, printable } from '../core/text.js';
+import { type Config, readConfig } from '../gateway/config.js';
+import { connectTo, type Direction, settingsOf } from '../gateway/remotes.js';
+import { EXIT_ACCEPTED, EXIT_REJECTED } from './exit.js';
+import type { SiteFlags } from './gateway-commands.js';
+
+interface Trial {
+  hostKey: string | null;
+  entries: number | null;
+  error: string | null;
+}
+
+/** Changes nothing on the server. */
+async function tryServer(config: Config, mailbox: string, direction: Direction): Promise<Trial> {
+  const trial: Trial = { hostKey: null, entries: null, error: null };
+  try {
+    const session = await connectTo(config, mailbox, direction, { onHostKey: (key) => (trial.hostKey = key) });
+    try {
+      // A push needs no listing, and a drop box may allow none.
+      if (direction === 'poll') trial.entries = (await session.list()).length;
+    } finally {
+      session.close();
+    }
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    trial.error = error.message;
+  }
+  return trial;
+}
+
+export async function runConnect(mailbox: string, flags: SiteFlags): Promise<void> {
+  const config = readConfig(flags.config);
+  const settings = settingsOf(config, mailbox);
+  if (!settings) throw new UsageError(`there is no partner or claims system named ${printable(mailbox)}`);
+  const trials: Partial<Record<Direction, Trial>> = {};
+  const lines: string[] = [];
+  for (const direction of ['push', 'poll'] as const) {
+    const remote = settings[direction];
+    if (!remote) continue;
+    const trial = await tryServer(config, mailbox, direction);
+    trials[direction] = trial;
+    const listed = trial.entries === null ? '' : `, with ${plural(trial.entries, 'entry', 'entries')}`;
+    lines.push(
+      `${direction}: ${remote.username} at ${remote.host}, port ${remote.port}, folder ${remote.folder}`,
+      `  Host key: ${trial.hostKey ?? 'not seen'}`,
+      trial.error ? `  Failed: ${trial.error}` : `  Logged in, and found the folder${listed}.`,
+    );
+  }
+  if (lines.length === 0) throw new UsageError(`${mailbox} has neither push nor poll`);
+  process.stdout.write(`${flags.json ? JSON.stringify(trials) : lines.map(printable).join('\n')}\n`);
+  process.exitCode = Object.values(trials).some(({ error }) => error) ? EXIT_REJECTED : EXIT_ACCEPTED;
+}

@@ -1,0 +1,171 @@
+// One look at a mailbox's remote folder. A file is removed there only once it is in the archive and the ledger.
+import { createHash } from 'node:crypto';
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Stats } from 'ssh2';
+import { UsageError } from '../core/errors.js';
+import { hasTrailer } from '../translate/wholeness.js';
+import { makeFolder } from '../transport/durable.js';
+import { Inbox, type InboxRules } from '../transport/inbox.js';
+import type { SftpSession } from '../transport/sftp-session.js';
+import { newToken } from './archive.js';
+import { admitFile } from './intake.js';
+import type { Mailbox } from './mailboxes.js';
+import { connectTo } from './remotes.js';
+import type { Site } from './site.js';
+
+interface RemoteFile {
+  readonly name: string;
+  readonly stats: Stats;
+}
+
+/** When each file that lacks its trailer was first seen as it is now, by its look. */
+export type Unfinished = ReadonlyMap<string, number>;
+
+const lookOf = ({ name, stats }: RemoteFile): string => `${stats.size}/${stats.mtime}/${name}`;
+
+export class Poll {
+  /** For the next poll. */
+  readonly unfinished = new Map<string, number>();
+  private session!: SftpSession;
+  private readonly rules: InboxRules;
+  /** Where a download waits to be archived, out of every sender's reach. */
+  private readonly inbox: Inbox;
+  private readonly failures: unknown[] = [];
+
+  constructor(
+    private readonly site: Site,
+    private readonly mailbox: Mailbox,
+    private readonly signal: AbortSignal,
+    private readonly onArchived: (fileId: number) => void,
+  ) {
+    const { archive, settleMs, incompleteMs = Math.max(settleMs * 15, 10_000) } = site.config;
+    this.rules = { settleMs, incompleteMs, trigger: mailbox.trigger };
+    this.inbox = new Inbox(join(archive, '.fetching', mailbox.name), this.rules);
+  }
+
+  /** A file that fails holds up no other; its failure is thrown at the end. The last poll waits for unfinished files. */
+  async run(earlier: Unfinished, isLast: boolean): Promise<void> {
+    const { settleMs, incompleteMs } = this.rules;
+    this.session = await connectTo(this.site.config, this.mailbox.name, 'poll', { signal: this.signal });
+    try {
+      const files = await this.survey();
+      const seen = performance.now();
+      await this.each(files, seen + settleMs, async (file) => {
+        const since = earlier.get(lookOf(file));
+        const overdue = performance.now() >= (since ?? seen) + incompleteMs;
+        if ((since !== undefined && !overdue) || (await this.fetch(file, overdue)) === 'unfinished')
+          this.unfinished.set(lookOf(file), since ?? seen);
+      });
+      const left = files.filter((file) => isLast && this.unfinished.has(lookOf(file)));
+      await this.each(left, seen + incompleteMs, (file) => this.fetch(file, true));
+      if (this.failures.length > 0) throw this.failures[0];
+    } finally {
+      this.session.close();
+      await rm(this.inbox.folder, { recursive: true, force: true });
+    }
+  }
+
+  private async each<T>(items: readonly T[], notBefore: number, work: (item: T) => Promise<unknown>): Promise<void> {
+    const { signal } = this;
+    const wait = notBefore - performance.now();
+    if (items.length > 0 && wait > 0) await sleep(wait, undefined, { signal }).catch(() => signal.throwIfAborted());
+    for (const item of items) {
+      await work(item).catch((error: unknown) => {
+        if (this.session.ended) throw error;
+        this.failures.push(error);
+      });
+    }
+  }
+
+  /** The files to take, oldest first. */
+  private async survey(): Promise<RemoteFile[]> {
+    const { ledger } = this.site;
+    const names = new Set(await this.session.list());
+    // A kill may have come between a removal and its record.
+    const known = await ledger.selectFrom('fetches').select('name').where('mailbox', '=', this.mailbox.name).execute();
+    for (const { name } of known) if (!names.has(name)) await this.forget(name);
+    const isTriggered = (name: string): boolean =>
+      !this.rules.trigger || this.inbox.triggersOf(name).some((it) => names.has(it));
+    const files: RemoteFile[] = [];
+    await this.each(
+      [...names].filter((name) => this.inbox.isCandidate(name) && isTriggered(name)),
+      0,
+      async (name) => {
+        const stats = await this.session.stat(name);
+        if (!stats && name.includes('\uFFFD'))
+          throw new UsageError("a remote file's name is not UTF-8; have it renamed");
+        if (!stats?.isFile()) return;
+        if (stats.size === undefined) throw new UsageError("the server does not give a file's size");
+        files.push({ name, stats });
+      },
+    );
+    return files.sort((a, b) => a.stats.mtime - b.stats.mtime || a.name.localeCompare(b.name));
+  }
+
+  /** One that has changed is left for the next poll. */
+  private async fetch(file: RemoteFile, evenUnfinished: boolean): Promise<'taken' | 'changed' | 'unfinished'> {
+    if (!(await this.isUnchanged(file))) return 'changed';
+    const path = join(this.inbox.folder, 'download');
+    const sha256 = await this.download(file, path);
+    if (!(await this.isUnchanged(file))) return 'changed';
+    if (!evenUnfinished && !(await hasTrailer(path))) return 'unfinished';
+    await this.archive(file.name, sha256, path);
+    if (!(await this.isUnchanged(file))) return 'changed';
+    await this.session.remove(file.name);
+    await this.forget(file.name);
+    await this.spendTriggers(file.name);
+    return 'taken';
+  }
+
+  private async isUnchanged({ name, stats }: RemoteFile): Promise<boolean> {
+    const now = await this.session.stat(name);
+    return now?.size === stats.size && now.mtime === stats.mtime;
+  }
+
+  /** Gives the SHA-256. */
+  private async download({ name, stats }: RemoteFile, path: string): Promise<string> {
+    const hash = createHash('sha256');
+    async function* hashed(pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+      for await (const piece of pieces) {
+        hash.update(piece);
+        yield piece;
+      }
+    }
+    await makeFolder(this.inbox.folder);
+    await writeFile(path, hashed(this.session.read(name, stats.size)), { mode: 0o600 });
+    return hash.digest('hex');
+  }
+
+  /** The token is committed first, so that the same bytes under the same name are admitted once, whatever follows. */
+  private async archive(name: string, sha256: string, path: string): Promise<void> {
+    const { ledger } = this.site;
+    const { token, archived } = await ledger
+      .insertInto('fetches')
+      .values({ mailbox: this.mailbox.name, name, sha256, token: newToken() })
+      .onConflict((conflict) => conflict.columns(['mailbox', 'name', 'sha256']).doUpdateSet({ name }))
+      .returning(['token', 'archived'])
+      .executeTakeFirstOrThrow();
+    if (archived) return;
+    const taken = { token, name: Buffer.from(name).toString('latin1'), path: Buffer.from(path) };
+    const id = await admitFile(this.site, this.mailbox, this.inbox, taken);
+    await ledger.updateTable('fetches').set({ archived: 1 }).where('token', '=', token).execute();
+    this.onArchived(id);
+  }
+
+  private async forget(name: string): Promise<void> {
+    await this.site.ledger
+      .deleteFrom('fetches')
+      .where('mailbox', '=', this.mailbox.name)
+      .where('name', '=', name)
+      .execute();
+  }
+
+  private async spendTriggers(name: string): Promise<void> {
+    if (!this.rules.trigger) return;
+    const names = await this.session.list();
+    for (const trigger of this.inbox.spentTriggers(name, names))
+      if (names.includes(trigger)) await this.session.remove(trigger);
+  }
+}
