@@ -24,6 +24,7 @@ const REQUEST_BYTES = 128 * 1024;
 /** How far a transfer runs ahead of its oldest unanswered request. */
 const WINDOW_BYTES = 32 * REQUEST_BYTES;
 
+const LOST = 'the connection was lost';
 const NO_SUCH_FILE = 2;
 const STATUSES: Readonly<Record<number, string>> = { 2: 'no such file', 3: 'permission denied', 8: 'not supported' };
 
@@ -66,8 +67,10 @@ export class SftpSession {
   private constructor(private readonly target: SftpTarget) {
     const { host, port, stallMs, signal } = target;
     this.socket = connect({ host, port, noDelay: true })
-      .on('error', ({ code }: NodeJS.ErrnoException) => this.fail(new UsageError(`the connection failed (${code})`)))
-      .on('close', () => this.fail(new UsageError('the connection was lost')));
+      .on('error', ({ code }: NodeJS.ErrnoException) =>
+        this.fail(new UsageError(code === 'EPIPE' || code === 'ECONNRESET' ? LOST : `the connection failed (${code})`)),
+      )
+      .on('close', () => this.fail(new UsageError(LOST)));
     this.watchdog = setTimeout(() => {
       if (this.waiting.size > 0) this.fail(new UsageError(`the server did not answer for ${stallMs} ms`));
     }, stallMs);
@@ -229,7 +232,7 @@ export class SftpSession {
       if (this.waiting.size === 0) this.watchdog.refresh();
       this.waiting.add(reject);
       send((error, value) => {
-        if (error && typeof error.code !== 'number') return this.fail(new UsageError('the connection was lost'));
+        if (error && typeof error.code !== 'number') return this.fail(new UsageError(LOST));
         if (!this.waiting.delete(reject)) return;
         this.watchdog.refresh();
         if (error) reject(new Refusal(what, error.code as number));

@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Outbox } from '../../src/transport/outbox.js';
+import { FolderOutbox } from '../../src/transport/outbox.js';
 import { gatewaySite } from '../support/gateway.js';
 import { Traffic } from '../support/traffic.js';
 
@@ -13,8 +13,8 @@ async function withClaims() {
 
 /** Puts `instead` in the place of the first call of an outbox's method for the claims system. */
 function interrupt(method, instead) {
-  const real = Outbox.prototype[method];
-  const spy = vi.spyOn(Outbox.prototype, method).mockImplementation(function (...args) {
+  const real = FolderOutbox.prototype[method];
+  const spy = vi.spyOn(FolderOutbox.prototype, method).mockImplementation(function (...args) {
     if (!this.folder.endsWith('mcs')) return real.apply(this, args);
     spy.mockRestore();
     return instead(this);
