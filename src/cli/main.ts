@@ -7,6 +7,7 @@ import { describeFailure, EXIT_FAILURE } from './exit.js';
 import type { FileFlags } from './file-commands.js';
 import { addGatewayCommands } from './gateway-commands.js';
 import type { GenerateFlags } from './generate-command.js';
+import type { LayoutFlags } from './layout-command.js';
 import { addSimulateCommand } from './simulate-command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -83,6 +84,17 @@ program
     dieOnSignals();
     const { runGenerate } = await import('./generate-command.js');
     await runGenerate(kind, flags);
+  });
+
+program
+  .command('layout')
+  .description('print a flat layout as a table, CSV or a COBOL copybook')
+  .argument('[name]', 'such as 837P, NCPDP or CTR; leave it out for the list')
+  .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'csv', 'copybook']).default('table'))
+  .option('--config <file>', 'apply the layout overrides of a claimgate.yaml')
+  .action(async (name: string | undefined, flags: LayoutFlags) => {
+    const { printLayout } = await import('./layout-command.js');
+    process.stdout.write(await printLayout(name, flags));
   });
 
 addGatewayCommands(program);

@@ -9,6 +9,7 @@ import { formatCents } from '../core/money.js';
 import type { OutputKind } from '../core/report.js';
 import type { Outputs } from '../translate/outputs.js';
 import { findByControl } from '../x12/kinds.js';
+import { splitBlocks } from './block-splitter.js';
 import type { Job, NotedBlock, Written } from './job.js';
 
 /** A stretch of one of the translation's outputs. */
@@ -87,7 +88,7 @@ export class BlockCutter {
       blocks.push({ ...block, output: cut && (await this.cutOut(paths.get(cut.kind) as string, cut, block.ordinal)) });
     }
     const flat = paths.get('flat');
-    if (flat !== undefined) blocks.push(...(await this.cutFlat(flat)));
+    if (flat !== undefined) blocks.push(...(await splitBlocks(this.job, await this.cutFlat(flat))));
     for (const kind of ['flat', 'x12', 'ncpdp'] as const)
       if (paths.has(kind)) await rm(paths.get(kind) as string, { force: true });
     return blocks;

@@ -4,7 +4,9 @@ import { parseIsoTime, stampOf } from '../core/dates.js';
 import { isNpi } from '../edits/identifiers.js';
 import { EDIT_LEVELS } from '../edits/levels.js';
 import { REJECT_SCOPES } from '../translate/settings.js';
+import { partnerDrop, systemDrop } from './drop-schema.js';
 import { remoteKeys } from './remote-schema.js';
+import { loginKeys, sftpServerKeys } from './sftp-schema.js';
 
 export const FLAT_KINDS = ['837P', '837I', '276', '277', '277CA', '835', 'NCPDP'] as const;
 const INBOUND_KINDS = ['837P', '837I', '276', 'NCPDP'] as const;
@@ -55,6 +57,7 @@ const mailbox = {
 
 const partner = z.strictObject({
   ...mailbox,
+  drop: partnerDrop.optional(),
   ids: z.array(id).min(1, 'expected at least one id'),
   sends: z.array(z.enum(FLAT_KINDS)).default([...INBOUND_KINDS]),
   npis: z.array(z.string().refine(isNpi, 'not an NPI: expected ten digits, with the right check digit')).optional(),
@@ -71,11 +74,12 @@ const partner = z.strictObject({
       'the four delimiters must differ',
     )
     .optional(),
-  sshKeys: z.array(z.string()).default([]),
+  ...loginKeys,
 });
 
 const system = z.strictObject({
   ...mailbox,
+  drop: systemDrop.optional(),
   workloads: z.array(id).min(1, 'expected at least one workload number'),
   receives: z.array(z.enum(FLAT_KINDS)),
   ids: z.array(id).default([]),
@@ -107,7 +111,7 @@ export const SCHEMA = z.strictObject({
   archive: path.default('var/archive'),
   groupAccess: z.boolean().default(false),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
-  sftp: listener.optional(),
+  sftp: listener.extend(sftpServerKeys).optional(),
   http: listener.optional(),
 
   settleMs: milliseconds.default(2000),

@@ -222,9 +222,9 @@ export class Courier {
           .execute();
         throw new UsageError('a hidden file was removed before it was delivered; leave names that start with a dot');
       }
-      const { name, ext } = parse(row.name);
+      const wanted = row.name;
       for (let copy = 2; await outbox.has(row.name); copy++) {
-        row.name = `${name}_${copy}${ext}`;
+        row.name = await drop.otherName(row, wanted, copy);
         await ledger.updateTable('deliveries').set({ name: row.name }).where('id', '=', row.id).execute();
       }
       await outbox.publish(row.staged_as as string, row.name);

@@ -5,6 +5,7 @@ import type { InterchangeTable, SetTable } from '../ledger/schema.js';
 import type { Options } from '../translate/settings.js';
 import type { NotedClaims } from './claim-notes.js';
 import type { Partner } from './config-schema.js';
+import type { Routes } from './routing.js';
 
 export const CLAIM_KINDS: readonly string[] = ['837P', '837I', 'NCPDP'];
 
@@ -30,6 +31,8 @@ export interface Job {
   readonly partner: Partner | undefined;
   /** The delimiters of each partner's id that has its own. */
   readonly delimiters: ReadonlyMap<string, NonNullable<Partner['delimiters']>>;
+  /** For a partner's file, whose blocks are split to suit the systems that they go to on this date. */
+  readonly routes?: Routes & { readonly date: string };
   readonly claimNumbers: Range;
   readonly envelopeNumbers: Range;
   readonly duplicates: Duplicates;

@@ -13,7 +13,7 @@ import { findDuplicates, fingerprintsOf, NO_DUPLICATES } from './duplicates.js';
 import type { Job, JobResult } from './job.js';
 import { runFolder } from './outputs.js';
 import { dispatchPartnerFile, routeHeldBlocks } from './partner-file.js';
-import { duplicateCutoff, type Site } from './site.js';
+import { duplicateCutoff, localDate, type Site } from './site.js';
 import { dispatchSystemFile } from './system-file.js';
 import { translateFile } from './translator.js';
 
@@ -73,7 +73,7 @@ async function reroute(site: Site, file: FileRow): Promise<Processed> {
 }
 
 function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimNumbers' | 'envelopeNumbers'>): Job {
-  const { edits, rejectScope, timeZone, layouts, partners, archive } = config;
+  const { edits, rejectScope, timeZone, layouts, partners, systems, workloadChanges, archive } = config;
   const delimiters = Object.values(file.role === 'system' ? partners : {}).flatMap(({ ids, delimiters: own }) =>
     own ? ids.map((id) => [id, own] as const) : [],
   );
@@ -85,6 +85,10 @@ function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimN
     options: { edits, rejectScope, timeZone, layouts, now: new Date(file.received_at) },
     partner: file.role === 'partner' ? partners[file.mailbox] : undefined,
     delimiters: new Map(delimiters),
+    routes:
+      file.role === 'partner'
+        ? { systems, workloadChanges, partners: {}, date: localDate(config, new Date()) }
+        : undefined,
     duplicates: NO_DUPLICATES,
     ...numbers,
   };

@@ -1,7 +1,7 @@
 import type { Config } from './config.js';
 import type { System } from './config-schema.js';
 
-type Routes = Pick<Config, 'systems' | 'partners' | 'workloadChanges'>;
+export type Routes = Pick<Config, 'systems' | 'partners' | 'workloadChanges'>;
 
 export interface Route {
   readonly system: string;

@@ -172,6 +172,20 @@ export interface DeliveryTable {
   in_doubt: Generated<number>;
 }
 
+/** How far a delivery to a mailbox with a `drop` has come. */
+export interface DropTable {
+  delivery_id: number;
+  file_id: number | null;
+  /** From a template. */
+  name: string | null;
+  /** Its generation group, until it rolls off. */
+  series: string | null;
+  /** Counts on past the wrap. */
+  number: number | null;
+  triggered: Generated<number>;
+  commanded: Generated<number>;
+}
+
 /** An ISA13 or GS06 that the gateway sent, and the partner's answer to it. */
 export interface EnvelopeTable {
   number: number;
@@ -212,6 +226,7 @@ export interface Tables {
   outputs: OutputTable;
   blocks: BlockTable;
   deliveries: DeliveryTable;
+  drops: DropTable;
   envelopes: EnvelopeTable;
   events: EventTable;
   days: DayTable;

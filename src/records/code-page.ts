@@ -28,3 +28,22 @@ for (const kept of [0x0a, 0x1a, 0xff]) FROM_EBCDIC[kept] = kept;
 export function fromEbcdic(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.map((byte) => FROM_EBCDIC[byte]));
 }
+
+export const ENCODINGS = ['ascii', 'ebcdic-037', 'ebcdic-1047'] as const;
+export type Encoding = (typeof ENCODINGS)[number];
+
+const TO_037 = Uint8Array.from(CP037, (_, latin1) => CP037.indexOf(latin1));
+const MOVED_IN_1047: Readonly<Record<number, number>> = {
+  176: 0x5f,
+  95: 0xb0,
+  186: 0xad,
+  173: 0xba,
+  187: 0xbd,
+  189: 0xbb,
+};
+
+/** Each code page's byte for each Latin-1 byte. */
+export const TO_EBCDIC: Readonly<Record<Exclude<Encoding, 'ascii'>, Uint8Array>> = {
+  'ebcdic-037': TO_037,
+  'ebcdic-1047': TO_037.map((byte) => MOVED_IN_1047[byte] ?? byte),
+};

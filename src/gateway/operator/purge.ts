@@ -20,7 +20,7 @@ const FILES_PER_STEP = 50;
 const UNITS_PER_STEP = 5000;
 const FILE_TABLES = [
   ...['interchanges', 'sets', 'claims', 'findings', 'outputs', 'blocks'],
-  ...['deliveries', 'envelopes', 'events', 'fingerprints'],
+  ...['deliveries', 'drops', 'envelopes', 'events', 'fingerprints'],
 ] as const;
 
 export type SpareReason =
