@@ -235,7 +235,7 @@ export class Courier {
     await ledger.transaction().execute(async (within) => {
       const done = { state: 'delivered', delivered_at: new Date().toISOString(), error: null } as const;
       await within.updateTable('deliveries').set(done).where('id', 'in', idsOf(rows)).execute();
-      const kinds = [...new Set(rows.map(({ name }) => parse(name).ext.slice(1)))];
+      const kinds = [...new Set(rows.map(({ path, name }) => parse(path ?? name).ext.slice(1)))];
       await recordEvent(within, rows[0].file_id, 'delivered', `${kinds.join(', ')} to ${rows[0].mailbox}`);
     });
   }

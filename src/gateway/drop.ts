@@ -75,7 +75,10 @@ export class Drop {
     const note = ledger.updateTable('drops').where('delivery_id', '=', row.id);
     if (trigger && !progress?.triggered) {
       if (!(await outbox.has(row.name + trigger))) {
-        const staged = await outbox.stage({ path: undefined, firstRecord: undefined });
+        const staged = await outbox.stage(
+          { path: undefined, firstRecord: undefined },
+          `${config.archive} trigger ${row.id}`,
+        );
         await outbox.publish(staged, row.name + trigger);
         await outbox.sync();
       }
