@@ -71,5 +71,5 @@ test.each([
   expect(await readBack(files['CG.DATA.G0002V00'])).toContain('CLM*');
   expect(files['CG.RCPT.G0001V00'].length).toBe(2 * files['CG.DAY.G0001V00'].length);
   expect(edits(await convert(files['CG.DAY.G0001V00']))).toEqual(['CTR.CTR01.end-of-day']);
-  expect(edits(await convert(files['CG.RCPT.G0001V00']))).toEqual([]);
+  expect(edits(await convert(files['CG.RCPT.G0001V00']))).toEqual(['CTR.CTR27.receipt', 'CTR.CTR27.receipt']);
 });
