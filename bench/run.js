@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { generateText } from '../dist/synthetic/generate.js';
 import { CLI, here, inTurns, printTable, run } from './measure.js';
 import { benchPush } from './sftp-push.js';
+import { benchUpload } from './sftp-upload.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'claimgate-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -122,7 +123,13 @@ function benchGateway() {
   printTable('837P of 50MB through the gateway, median of 5', rows);
 }
 
-const parts = { x12: benchClaims, ncpdp: benchPharmacy, gateway: benchGateway, push: () => benchPush(folder) };
+const parts = {
+  x12: benchClaims,
+  ncpdp: benchPharmacy,
+  gateway: benchGateway,
+  push: () => benchPush(folder),
+  upload: () => benchUpload(folder),
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 if (!names.every((name) => Object.hasOwn(parts, name))) throw new Error(`name any of ${Object.keys(parts).join(', ')}`);
 for (const name of names) await parts[name]();

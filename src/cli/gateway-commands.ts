@@ -31,10 +31,26 @@ export function addGatewayCommands(program: Command): void {
     .option('--json', 'print one line of JSON')
     .action(async (name: string, flags: SiteFlags) => (await import('./connect-command.js')).runConnect(name, flags));
 
+  program
+    .command('partner')
+    .description('manage partners')
+    .command('add')
+    .description('add a partner to the configuration, and make its mailbox')
+    .argument('<name>', 'its mailbox, and its SFTP login')
+    .requiredOption('--id <id>', 'a sender id, as in ISA06; may be repeated', collect)
+    .option('--key <file>', 'a file of SSH public keys; may be repeated', collect)
+    .option('--password-stdin', 'read an SFTP password from standard input, and store its hash')
+    .option('--sends <kind>', 'a kind that it may send; may be repeated', collect)
+    .option('--test', 'let it send only test files')
+    .option('--config <file>', 'the configuration', 'claimgate.yaml')
+    .action(async (name, flags) => (await import('./partner-command.js')).runPartnerAdd(name, flags));
+
   addOperatorCommands((name, description) => siteCommand(name, description).option('--json', 'print one line of JSON'));
 }
 
 const KINDS = ['837P', '837I', '276', '277', '277CA', '835', 'NCPDP', '999', 'TA1', 'receipt'];
+
+const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 function whole(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Expected a whole number.');

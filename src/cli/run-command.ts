@@ -5,6 +5,7 @@ import { Gateway, type RunMode } from '../gateway/gateway.js';
 import { init } from '../gateway/init.js';
 import { openLog } from '../gateway/log.js';
 import { inboundFolder } from '../gateway/mailboxes.js';
+import { watchConfig } from '../gateway/reload.js';
 import { openSite } from '../gateway/site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from './exit.js';
 
@@ -22,13 +23,15 @@ export async function runGateway(configPath: string, mode: RunMode): Promise<num
   const log = openLog(config.logLevel);
   const gateway = new Gateway(site, log);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => gateway.stop());
-  for (const key of ['sftp', 'http'] as const)
-    if (config[key]) log.warn(`the ${key} listener is not built yet, and is off`);
+  if (mode === 'serve') process.on('SIGHUP', () => gateway.reload());
+  const unwatch = mode === 'serve' ? await watchConfig(configPath, () => gateway.reload()) : undefined;
+  if (mode === 'serve' && config.http) log.warn('the http listener is not built yet, and is off');
   try {
     if (!(await gateway.run(mode))) throw new UsageError('another gateway is running on this ledger');
     if (mode === 'once' && gateway.troubles.any) throw new UsageError(gateway.troubles.last);
     return mode === 'once' && gateway.sawRejection ? EXIT_REJECTED : EXIT_ACCEPTED;
   } finally {
+    unwatch?.();
     await site.ledger.destroy();
   }
 }

@@ -7,7 +7,7 @@ import { codeOfError, makeFolder } from '../transport/durable.js';
 import { type Arrival, Inbox, type Taken } from '../transport/inbox.js';
 import { isToken, newToken } from './archive.js';
 import { closeDayIfDue } from './close-day.js';
-import { ledgerLocation } from './config.js';
+import { type Config, ledgerLocation } from './config.js';
 import { ControlNumbers } from './control-numbers.js';
 import { Courier } from './courier.js';
 import { admitFile } from './intake.js';
@@ -16,6 +16,7 @@ import { describeError, type Logger } from './log.js';
 import { inboundFolder, type Mailbox, mailboxesOf, makeMailboxes } from './mailboxes.js';
 import { Pollers } from './pollers.js';
 import { processFile } from './process-file.js';
+import { nextConfig } from './reload.js';
 import type { Site } from './site.js';
 import { LARGE_FILE_BYTES } from './translator.js';
 import { Troubles } from './troubles.js';
@@ -36,12 +37,22 @@ const WAITING_AT_ONCE = 64;
 
 const takeTask = ({ mailbox }: Post, nameOrToken: string): string => `take ${mailbox.name}/${nameOrToken}`;
 
+function postsOf(config: Config): Post[] {
+  const { settleMs, incompleteMs = Math.max(settleMs * 15, 10_000) } = config;
+  return mailboxesOf(config).map((mailbox) => {
+    const inbox = new Inbox(inboundFolder(config, mailbox.name), { settleMs, incompleteMs, trigger: mailbox.trigger });
+    return { mailbox, inbox, ready: [], tokens: [], scanning: false };
+  });
+}
+
 /** The service: takes files in, translates them and delivers the outputs. The ledger is its only memory. */
 export class Gateway {
   /** Whether any file of this run was held, or rejected in whole or part. */
   sawRejection = false;
   readonly troubles: Troubles;
-  private readonly posts: Post[];
+  private posts: Post[];
+  /** Follows each reload, whereas work that was given `site` ends under the configuration that it began with. */
+  private readonly live: Site;
   private readonly courier: Courier;
   private readonly pollers: Pollers;
   private readonly numbers = new ControlNumbers();
@@ -52,25 +63,25 @@ export class Gateway {
     deliveries: new Lanes(() => this.wake()),
   };
   private woken = false;
+  private reloadWanted = false;
+  private nextScan = 0;
   private endSleep: (() => void) | undefined = undefined;
 
   constructor(
-    private readonly site: Site,
+    private site: Site,
     private readonly log: Logger,
   ) {
-    const { config, ledger } = site;
-    const { settleMs, incompleteMs = Math.max(settleMs * 15, 10_000) } = config;
-    this.troubles = new Troubles(ledger, log);
-    this.courier = new Courier(site, this.stopping.signal);
+    const config = (): Config => this.site.config;
+    this.live = {
+      ledger: site.ledger,
+      get config() {
+        return config();
+      },
+    };
+    this.troubles = new Troubles(site.ledger, log);
+    this.courier = new Courier(this.live, this.stopping.signal);
     this.pollers = new Pollers(log, this.troubles, this.lanes.intake, this.stopping.signal, () => this.wake());
-    this.posts = mailboxesOf(config).map((mailbox) => {
-      const inbox = new Inbox(inboundFolder(config, mailbox.name), {
-        settleMs,
-        incompleteMs,
-        trigger: mailbox.trigger,
-      });
-      return { mailbox, inbox, ready: [], tokens: [], scanning: false };
-    });
+    this.posts = postsOf(site.config);
   }
 
   /** False if another process is working these mailboxes. */
@@ -78,17 +89,23 @@ export class Gateway {
     const { config, ledger } = this.site;
     const lock = await lockGateway(ledgerLocation(config));
     if (!lock) return false;
+    let listener: { close(): Promise<void> } | undefined;
     try {
       settle(config);
       await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
       await ledger.deleteFrom('notices').execute();
       await this.courier.sweep();
+      if (mode === 'serve' && config.sftp) {
+        const { startSftp } = await import('./sftp-service.js');
+        listener = await startSftp(this.live, config.sftp, this.log, () => this.scanNow());
+      }
       this.log.info({ mailboxes: this.posts.length }, 'gateway started');
       await this.loop(mode);
       const stuck = mode === 'once' && !this.troubles.any && (await this.courier.stuck());
       if (stuck) await this.troubles.report('push', 'push', new UsageError(stuck), {});
     } finally {
       this.stop();
+      await listener?.close();
       for (const lanes of Object.values(this.lanes)) await lanes.drain();
       lock.release();
     }
@@ -102,21 +119,49 @@ export class Gateway {
     this.wake();
   }
 
+  /** Reads the configuration again. Work in hand and open connections go on. */
+  reload(): void {
+    this.reloadWanted = true;
+    this.wake();
+  }
+
+  private async reconfigure(): Promise<void> {
+    this.reloadWanted = false;
+    const { config: running, ledger } = this.site;
+    try {
+      const config = await nextConfig(running);
+      this.site = { config, ledger };
+      this.posts = postsOf(config);
+      this.log.level = config.logLevel;
+      await this.troubles.clear('reload');
+      this.log.info({ mailboxes: this.posts.length }, 'configuration reloaded');
+    } catch (error) {
+      // A trouble is logged only when it is new, and each refused edit has a cause of its own.
+      this.log.warn({ cause: describeError(error) }, 'the old configuration is kept');
+      await this.troubles.report('reload', 'reload the configuration', error, {});
+    }
+  }
+
+  private scanNow(): void {
+    this.nextScan = 0;
+    this.wake();
+  }
+
   private wake(): void {
     this.woken = true;
     this.endSleep?.();
   }
 
   private async loop(mode: RunMode): Promise<void> {
-    const { settleMs, scanMs = Math.min(Math.max(settleMs / 4, 25), 500) } = this.site.config;
-    let nextScan = 0;
     while (!this.stopping.signal.aborted) {
       this.woken = false;
+      if (this.reloadWanted) await this.reconfigure();
+      const { settleMs, scanMs = Math.min(Math.max(settleMs / 4, 25), 500) } = this.site.config;
       if (mode !== 'catch-up') this.pollers.start(this.site, mode === 'serve');
       const wasBusy = this.busy;
-      const scans = mode !== 'catch-up' && performance.now() >= nextScan;
+      const scans = mode !== 'catch-up' && performance.now() >= this.nextScan;
       if (scans) {
-        nextScan = performance.now() + scanMs;
+        this.nextScan = performance.now() + scanMs;
         const all = Promise.all(this.posts.map((post) => this.scan(post)));
         // A share that hangs must not hold up the other mailboxes, but a single run has to see them all.
         if (mode === 'once') await all;
@@ -125,7 +170,7 @@ export class Gateway {
       await this.attempt('ledger', 'read the ledger', {}, () => this.startWork());
       const settling = mode === 'once' && (!scans || this.posts.some(({ inbox }) => inbox.settling > 0));
       if (mode !== 'serve' && !wasBusy && !this.busy && !this.woken && !settling) return;
-      if (!this.woken) await this.sleep(mode === 'catch-up' ? scanMs : nextScan - performance.now());
+      if (!this.woken) await this.sleep(mode === 'catch-up' ? scanMs : this.nextScan - performance.now());
       else await new Promise(setImmediate);
     }
   }
@@ -159,7 +204,7 @@ export class Gateway {
           { mailbox: mailbox.name, entries: inbox.strangers },
           'folders and links in a mailbox are not read',
         );
-      if (ready.length > 0) this.endSleep?.();
+      if (ready.length + post.tokens.length > 0) this.endSleep?.();
     });
     post.scanning = false;
   }

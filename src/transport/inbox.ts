@@ -41,6 +41,14 @@ const TAKEN_PREFIX = '.claimgate-taken-';
 const WORK_IN_PROGRESS =
   /^(\.|~\$)|(~|\.(tmp|temp|part|partial|filepart|crdownload|swp))$|^(thumbs\.db|desktop\.ini)$/i;
 
+export const isTemporary = (name: string): boolean => WORK_IN_PROGRESS.test(name);
+
+/** Makes a folder that holds one whole file a taken one, which needs no settling. */
+export async function handOver(holder: string, inbox: string, token: string): Promise<void> {
+  await rename(holder, join(inbox, TAKEN_PREFIX + token));
+  await syncFolder(inbox);
+}
+
 const lookOf = (stats: Stats): string => `${stats.ino}/${stats.size}/${stats.mtimeMs}/${stats.ctimeMs}`;
 
 export class Inbox {
@@ -140,7 +148,7 @@ export class Inbox {
 
   isCandidate(name: string): boolean {
     const { trigger } = this.rules;
-    return !WORK_IN_PROGRESS.test(name) && !(trigger && name.endsWith(trigger));
+    return !isTemporary(name) && !(trigger && name.endsWith(trigger));
   }
 
   triggersOf(name: string): string[] {

@@ -1,0 +1,47 @@
+// Reads the configuration again while the gateway runs.
+import { stat } from 'node:fs/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { settle } from '../translate/settings.js';
+import { type Config, readConfig } from './config.js';
+import { makeMailboxes } from './mailboxes.js';
+
+const WATCH_MS = 500;
+
+const fixedAtStart = ({ database, archive, sftp, http }: Config): Record<string, unknown> => ({
+  database,
+  archive,
+  sftp: [sftp?.host, sftp?.port, sftp?.hostKey],
+  http,
+});
+
+/** The file as it is now, with its mailboxes made. Throws if it cannot replace the running one. */
+export async function nextConfig(running: Config): Promise<Config> {
+  const next = readConfig(running.path);
+  const before = fixedAtStart(running);
+  for (const [key, value] of Object.entries(fixedAtStart(next)))
+    if (!isDeepStrictEqual(value, before[key])) throw next.refuse([key], 'this change needs a restart');
+  settle(next);
+  await makeMailboxes(next);
+  return next;
+}
+
+const lookAt = (path: string): Promise<string> =>
+  stat(path).then(
+    ({ ino, size, mtimeMs, ctimeMs }) => `${ino}/${size}/${mtimeMs}/${ctimeMs}`,
+    () => 'missing',
+  );
+
+/** Calls back once a changed file has stayed the same for a moment, since half a file may be a valid one. */
+export async function watchConfig(path: string, onChange: () => void): Promise<() => void> {
+  let loaded = await lookAt(path);
+  let last = loaded;
+  const timer = setInterval(async () => {
+    const look = await lookAt(path);
+    if (look === last && look !== loaded) {
+      loaded = look;
+      onChange();
+    }
+    last = look;
+  }, WATCH_MS).unref();
+  return () => clearInterval(timer);
+}

@@ -1,0 +1,31 @@
+import { createHash } from 'node:crypto';
+import { readFile, rename, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import ssh2 from 'ssh2';
+import { UsageError } from '../../core/errors.js';
+import { exists, makeFolder, syncFile, syncFolder } from '../durable.js';
+
+/** Makes the key the first time. One that cannot be read is never replaced, since partners have pinned it. */
+export async function keepHostKey(path: string): Promise<{ readonly text: string; readonly fingerprint: string }> {
+  if (!(await exists(path))) {
+    await makeFolder(dirname(path));
+    await writeFile(`${path}.new`, newKeyPair().private, { mode: 0o600 });
+    await syncFile(`${path}.new`);
+    await rename(`${path}.new`, path);
+    await syncFolder(dirname(path));
+  }
+  const text = await readFile(path, 'utf8');
+  const key = ssh2.utils.parseKey(text);
+  if (key instanceof Error || !key?.isPrivateKey())
+    throw new UsageError(`${path} is not a private SSH key without a passphrase`);
+  const digest = createHash('sha256').update(key.getPublicSSH()).digest('base64');
+  return { text, fingerprint: `SHA256:${digest.replace(/=+$/, '')}` };
+}
+
+/** ssh2 cannot read about one in 200 of the keys that it makes. */
+export function newKeyPair(): { readonly private: string; readonly public: string } {
+  for (;;) {
+    const pair = ssh2.utils.generateKeyPairSync('ed25519');
+    if (!(ssh2.utils.parseKey(pair.private) instanceof Error)) return pair;
+  }
+}
