@@ -1,17 +1,26 @@
-FROM node:22-bookworm-slim AS build
+# The full image has the compiler that better-sqlite3 needs where it has no ready-made binary.
+FROM node:24-bookworm AS build
 WORKDIR /src
 COPY package.json package-lock.json tsconfig.json ./
 COPY scripts scripts
 COPY src src
 RUN npm ci && npm prune --omit=dev --ignore-scripts
+# npm passes over an optional dependency that fails to build, and the gateway needs this one.
+RUN node -e "new (require('better-sqlite3'))(':memory:')"
 
-FROM node:22-bookworm-slim
+FROM node:24-bookworm-slim
 WORKDIR /opt/claimgate
 COPY --from=build /src/package.json ./
 COPY --from=build /src/node_modules node_modules
 COPY --from=build /src/dist dist
 COPY maps maps
+COPY container container
+RUN ln -s /opt/claimgate/dist/cli/main.js /usr/local/bin/claimgate && install -d -o node -g node -m 700 /data
 USER node
 WORKDIR /data
-ENTRYPOINT ["node", "/opt/claimgate/dist/cli/main.js"]
-CMD ["--help"]
+VOLUME /data
+EXPOSE 2222
+HEALTHCHECK --interval=30s --timeout=15s --start-period=30s CMD ["node", "/opt/claimgate/container/health.js"]
+STOPSIGNAL SIGTERM
+ENTRYPOINT ["sh", "/opt/claimgate/container/start.sh"]
+CMD ["run"]
