@@ -4,10 +4,11 @@ import { expect, test } from 'vitest';
 import { newKeyPair } from '../../src/transport/sftp-server/host-key.js';
 import { servedSite } from '../sftp/server-site.js';
 import { until } from '../support/gateway.js';
+import { workspace } from '../support/workspace.js';
 
-test("OpenSSH's sftp uploads an 837 and collects its answers, and gets no further", async () => {
-  const site = await servedSite();
-  function sftp(input, key = site.key) {
+const clientOf =
+  (site) =>
+  (input, key = site.key) => {
     writeFileSync(site.path('key'), key.private, { mode: 0o600 });
     const options = [
       'IdentitiesOnly=yes',
@@ -22,7 +23,11 @@ test("OpenSSH's sftp uploads an 837 and collects its answers, and gets no furthe
       encoding: 'utf8',
       timeout: 60_000,
     });
-  }
+  };
+
+test("OpenSSH's sftp uploads an 837 and collects its answers, and gets no further", async () => {
+  const site = await servedSite();
+  const sftp = clientOf(site);
   copyFileSync('examples/professional-claims.edi', site.path('a.edi'));
   expect(sftp('cd inbound\nput -p a.edi\n')).toMatchObject({ status: 0 });
   await until(() => ['999', '277ca'].every((it) => existsSync(site.path(`outbound/demo/00000001-a.${it}`))));
@@ -39,4 +44,11 @@ test("OpenSSH's sftp uploads an 837 and collects its answers, and gets no furthe
   ])
     expect(sftp(`${command}\n`).status).toBe(1);
   expect(site.filesIn('inbound/other')).toEqual([]);
+});
+
+test.each(['rsa', 'ecdsa'])("OpenSSH's %s keys log in", async (type) => {
+  const { path, read } = workspace();
+  spawnSync('ssh-keygen', ['-q', '-t', type, '-N', '', '-f', path('id')]);
+  const site = await servedSite({}, { sshKeys: [read('id.pub')] });
+  expect(clientOf(site)('ls\n', { private: read('id') })).toMatchObject({ status: 0 });
 });
