@@ -41,11 +41,6 @@ export async function runFileCommand(
   checkInputs(files);
   const out = command === 'validate' ? undefined : flags.out;
   if (out !== undefined) checkPlan(await plan(command, files), out);
-  if (command !== 'balance' && options.edits !== undefined && options.edits !== 'guide') {
-    process.stderr.write(
-      `claimgate: note: X12 is checked at the guide level; its ${options.edits} edits are not built yet\n`,
-    );
-  }
 
   let status = EXIT_ACCEPTED;
   for (const name of files) {

@@ -46,6 +46,7 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
   readonly envelopes = { received: 0, accepted: 0 };
   /** The kinds met, in order. */
   readonly guides = new Map<X12Kind, KnownGuide>();
+  readonly envelope = { isa: Segment.of('ISA'), gs: Segment.of('GS') };
   readonly answers: Answers | undefined;
   readonly dropsClaims: boolean;
   anyAccepted = false;
@@ -104,7 +105,7 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     if (this.quiet) return;
     const describe = (): Finding => {
       const finding = describeFault(fault, guide, claim?.slice(0, 50));
-      const cmsEdit = CMS_REFERENCES.get(finding.edit);
+      const cmsEdit = fault.cmsEdit ?? CMS_REFERENCES.get(finding.edit);
       return cmsEdit ? { ...finding, cmsEdit } : finding;
     };
     this.log.addLazily(fault.severity ?? 'error', describe, fault.envelopeCode !== undefined);
@@ -171,6 +172,8 @@ export class InterchangeReader implements SegmentSink, SetContext, Outcome {
     const known = this.findGuide(gs);
     const group = new GroupReader(gs, known, this);
     this.group = group;
+    this.envelope.isa = interchange.isa;
+    this.envelope.gs = group.gs;
     // Only a TA1 can refuse a group that AK101 has no code for.
     if (!known && !canAnswer(gs, undefined)) this.reject();
     const number = gs.number(6);

@@ -3,7 +3,9 @@ import { ClaimWatcher } from '../acks/claim-facts.js';
 import { statusOf } from '../acks/claim-status.js';
 import { type ImplementationAck, isFor999 } from '../acks/implementation-ack.js';
 import { type Cents, Tally } from '../core/money.js';
+import { applyEdits } from '../edits/apply.js';
 import { claimTooLong, MAX_CLAIM_SEGMENTS } from '../edits/claim-limit.js';
+import type { EditContext } from '../edits/edit.js';
 import { checkSt, checkTrailer, missingTrailer } from '../edits/envelope.js';
 import { applySetEdits } from '../edits/set-edits.js';
 import { checkElements } from '../x12/elements.js';
@@ -25,6 +27,7 @@ export interface SetContext {
   /** Whether a bad claim may be dropped alone, which takes a 277CA to say so. */
   readonly dropsClaims: boolean;
   readonly received: Tally;
+  readonly envelope: EditContext['envelope'];
   record(fault: Fault, guide: Guide | undefined, claim: string | undefined): void;
 }
 
@@ -56,6 +59,7 @@ export class SetReader implements Visitor {
   private position = 0;
   private rejected = false;
   private cutOff = false;
+  private unitIsFaulty = false;
   private codes: string[] = [];
   /** The claim, payment or inquiry being read. */
   private unit: OpenUnit | undefined = undefined;
@@ -65,9 +69,15 @@ export class SetReader implements Visitor {
     private readonly context: SetContext,
   ) {
     this.walker = new Walker(guide, this);
-    this.watch = new Watch(guide);
+    this.watch = new Watch(guide, this.walker.seen);
     this.unitCode = guide.unit ? codeOf(guide.unit.segment) : -1;
     applySetEdits(this.watch, this.report);
+    const { settings, envelope } = context;
+    // What a claims system sends out has been adjudicated, and is held only to its guide.
+    if (context.dropsClaims) {
+      const report: FaultSink = (fault) => this.editFault(fault);
+      applyEdits(settings.catalogue, this.watch, report, settings, { today: Number(settings.stamp.date), envelope });
+    }
     this.overseer = context.settings.overseer;
     this.overseer?.watch(this.watch, this.report);
     this.watcher = this.hasClaims && context.answers ? new ClaimWatcher(this.watch) : undefined;
@@ -148,6 +158,7 @@ export class SetReader implements Visitor {
   }
 
   placed(segment: Segment, node: SegmentNode): void {
+    segment.faulty = false;
     checkElements(segment, node, node.code === SE ? this.reportInTrailer : this.report);
     for (const hook of this.watch.segmentHooks[node.index]) hook(segment);
     if (!this.rejected && !this.scopes?.dropping && node.code !== SE) this.destination?.write(segment, node);
@@ -163,6 +174,19 @@ export class SetReader implements Visitor {
   }
 
   fault(fault: Fault): void {
+    if (isError(fault)) {
+      fault.segment.faulty = true;
+      this.unitIsFaulty = true;
+    }
+    this.apply(fault);
+  }
+
+  /** As at Medicare's front end, a claim that breaks the guide is not judged further: one fault gives one finding. */
+  private editFault(fault: Fault): void {
+    if (!fault.segment.faulty && !(this.unit && this.unitIsFaulty)) this.apply(fault);
+  }
+
+  private apply(fault: Fault): void {
     // What is wrong with the last claim of a file that was cut off is only that.
     if (this.cutOff) return;
     const { guide, context, unit } = this;
@@ -190,6 +214,7 @@ export class SetReader implements Visitor {
 
   private openUnit(segment: Segment): void {
     const { line, position } = segment;
+    this.unitIsFaulty = false;
     this.unit = { id: segment.whole(this.guide.unit?.id ?? 1), cents: this.count(segment), line, position };
   }
 

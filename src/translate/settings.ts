@@ -2,6 +2,9 @@ import { type ClaimsSystem, claimControlNumber } from '../balance/claim-numbers.
 import { type Stamp, stampOf } from '../core/dates.js';
 import { UsageError } from '../core/errors.js';
 import { oneOf } from '../core/text.js';
+import type { EditChoice } from '../edits/apply.js';
+import { NO_CODE_SETS } from '../edits/code-sets/code-set.js';
+import type { Edit } from '../edits/edit.js';
 import { EDIT_LEVELS, type EditLevel } from '../edits/levels.js';
 import { checkLayoutOverrides } from './layout-overrides.js';
 import type { Overseer } from './overseer.js';
@@ -31,8 +34,9 @@ export interface Options {
 }
 
 /** Options with their defaults, and the source of control numbers, for one input. */
-export interface Settings {
-  readonly edits: EditLevel;
+export interface Settings extends EditChoice {
+  /** Empty until a pipeline that needs it has loaded it. */
+  readonly catalogue: readonly Edit[];
   readonly stamp: Stamp;
   readonly rejectScope: (typeof REJECT_SCOPES)[number];
   readonly layouts: string | undefined;
@@ -64,6 +68,10 @@ export function settle({
   let interchanges = 0;
   return {
     edits,
+    catalogue: [],
+    paper: undefined,
+    disabledEdits: new Set(),
+    codeSets: NO_CODE_SETS,
     stamp,
     rejectScope,
     layouts,

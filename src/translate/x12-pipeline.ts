@@ -5,7 +5,9 @@ import { InterchangeReader } from './interchange-reader.js';
 import type { Reading, Run } from './pipeline.js';
 
 /** X12 to a flat file and acknowledgments. */
-export async function readX12({ input, settings, log, outputs, onProgress }: Run): Promise<Reading> {
+export async function readX12({ input, settings: given, log, outputs, onProgress }: Run): Promise<Reading> {
+  const catalogue = given.edits === 'guide' ? [] : (await import('../edits/catalogue.js')).CATALOGUE;
+  const settings = { ...given, catalogue };
   const reader = new InterchangeReader(settings, log, {
     destination: outputs && new FlatDestination(outputs.spool('flat'), settings),
     answers: outputs && new Answers(outputs, settings),

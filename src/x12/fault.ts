@@ -7,6 +7,9 @@ import { type Element, elementId } from './shape.js';
 export interface Fault {
   /** The last part of the edit's id, of at most ten characters. */
   readonly rule: string;
+  /** The whole id, and CMS's reference, of an edit from the catalogue. */
+  readonly edit?: string;
+  readonly cmsEdit?: string;
   readonly message: string;
   /** An error unless it says otherwise. */
   readonly severity?: Severity;
@@ -54,6 +57,7 @@ export function subjectOf(fault: Fault): string | undefined {
 }
 
 export function editOf(fault: Fault, guide: Guide | undefined): string {
+  if (fault.edit !== undefined) return fault.edit;
   const subject = fault.rule === 'unknown' ? undefined : subjectOf(fault);
   const element = subject && fault.element ? elementId(subject, fault.element, fault.component) : subject;
   return [guide?.shortName ?? 'X12', loopOf(fault)?.id, element ?? 'segment', fault.rule].filter(Boolean).join('.');

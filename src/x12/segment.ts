@@ -64,6 +64,8 @@ export class Segment {
   code = 0;
   /** Whether a value may hold a byte that data must not: a delimiter, a control character or one beyond ASCII. */
   suspect = false;
+  /** Whether a guide-level check has found an error in it, so that other edits can keep quiet. */
+  faulty = false;
   remarks: Remark[] | undefined = undefined;
   delimiters: Delimiters = STANDARD_DELIMITERS;
   line = 0;
@@ -189,6 +191,7 @@ export class Segment {
     this.count = other.count;
     this.code = other.code;
     this.suspect = other.suspect;
+    this.faulty = other.faulty;
     this.remarks = other.remarks;
     this.delimiters = other.delimiters;
     this.line = other.line;

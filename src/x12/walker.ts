@@ -34,7 +34,7 @@ const within = (loop: LoopNode): string => (loop.parent ? `loop ${loop.id}` : 't
 export class Walker {
   private at: SegmentNode;
   /** Occurrences of each node within the current occurrence of its loop. */
-  private readonly seen: Int32Array;
+  readonly seen: Int32Array;
   /** Required nodes that another finding already accounts for. */
   private readonly excused: Uint8Array;
   /** HL01 of each open level. */

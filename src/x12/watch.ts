@@ -1,4 +1,4 @@
-import type { Guide, LoopNode } from './guide.js';
+import { type Guide, type LoopNode, type SegmentNode, starterOf } from './guide.js';
 import type { Segment } from './segment.js';
 
 type SegmentHook = (segment: Segment) => void;
@@ -15,7 +15,11 @@ export class Watch {
   /** For segments that have no place. */
   readonly misplacedHooks: SegmentHook[] = [];
 
-  constructor(readonly guide: Guide) {
+  /** `seen` is the walker's count of each node, within the current occurrence of its loop. */
+  constructor(
+    readonly guide: Guide,
+    private readonly seen: Int32Array,
+  ) {
     this.segmentHooks = guide.nodes.map(() => []);
     this.openHooks = guide.nodes.map(() => []);
     this.closeHooks = guide.nodes.map(() => []);
@@ -28,6 +32,28 @@ export class Watch {
       if (qualifier === undefined || node.keys[0]?.use.codes.includes(qualifier))
         this.segmentHooks[node.index].push(hook);
     }
+  }
+
+  /**
+   * How often a segment has come in the last occurrence of its loop, or a loop in its parent's, at no cost for each
+   * segment. Ask while that loop is open, or as it closes. Each loop 2300 counts for itself, so the asker names its own.
+   */
+  counter(loop: string, id: string, qualifier?: string): (within: LoopNode) => number {
+    const indexes: number[][] = this.guide.nodes.map(() => []);
+    for (const parent of this.guide.nodes) {
+      if (!parent.isLoop || parent.id !== loop) continue;
+      const fits = (node: SegmentNode | LoopNode): boolean =>
+        node.id === id && (qualifier === undefined || starterOf(node).keys[0]?.use.codes.includes(qualifier));
+      indexes[parent.index] = parent.children.filter(fits).map(({ index }) => index);
+    }
+    if (indexes.every((own) => own.length === 0))
+      throw new Error(`loop ${loop} of the ${this.guide.kind} has no ${id} ${qualifier ?? ''}`);
+    const { seen } = this;
+    return (within) => {
+      let count = 0;
+      for (const index of indexes[within.index]) count += seen[index];
+      return count;
+    };
   }
 
   open(loop: string, hook: LoopHook): void {

@@ -1,0 +1,45 @@
+// What an edit above the guide level is: its rule, its codes and its check, in one place.
+import type { X12Kind } from '../x12/kinds.js';
+import type { Segment } from '../x12/segment.js';
+import type { Watch } from '../x12/watch.js';
+import type { CodeSets } from './code-sets/code-set.js';
+import type { EditLevel } from './levels.js';
+
+/** Rejects what encloses the segment in hand. `element` 0 marks the whole segment. */
+export type Fail = (segment: Segment, element: number, message: string, component?: number) => void;
+
+export interface EditContext {
+  /** The date of receipt, as the number CCYYMMDD. */
+  readonly today: number;
+  readonly codeSets: CodeSets;
+  /** The envelope of the open set. */
+  readonly envelope: { readonly isa: Segment; readonly gs: Segment };
+  /** Facts that several edits need are gathered once: the first call runs `gather`, and later ones share its result. */
+  share<Facts>(gather: (watch: Watch, context: EditContext) => Facts): Facts;
+}
+
+export interface Edit {
+  /** Follows the guide's name in the id: `2010AA.NM109.npi` gives X222.2010AA.NM109.npi. At most 25 characters. */
+  readonly key: string;
+  readonly level: Exclude<EditLevel, 'guide'>;
+  readonly kinds: readonly X12Kind[];
+  /** One to three of category, status and entity, such as `A7:562:85`. */
+  readonly statuses: readonly string[];
+  /** The rule, as one plain sentence. */
+  readonly description: string;
+  /** CMS's own reference, only where one is published. */
+  readonly cms?: Readonly<Partial<Record<X12Kind, string>>>;
+  /** The code set that it needs. Without that, it is inactive. */
+  readonly codeSet?: string;
+  /** A paper claim has no place for what it asks. */
+  readonly electronicOnly?: true;
+  /** It is about data that Medicare does not need, and its message says so. */
+  readonly notNeeded?: true;
+  /** Asks for the segments and loops that it needs, once for each file. Its hooks run for every claim, so keep them lean. */
+  check(watch: Watch, fail: Fail, context: EditContext): void;
+}
+
+export const CLAIMS: readonly X12Kind[] = ['837P', '837I'];
+export const PROFESSIONAL: readonly X12Kind[] = ['837P'];
+export const INSTITUTIONAL: readonly X12Kind[] = ['837I'];
+export const INQUIRIES: readonly X12Kind[] = ['276'];
