@@ -8,6 +8,7 @@ import type { FileFlags } from './file-commands.js';
 import { addGatewayCommands } from './gateway-commands.js';
 import type { GenerateFlags } from './generate-command.js';
 import type { LayoutFlags } from './layout-command.js';
+import { addReportCommands } from './report-commands.js';
 import { addSimulateCommand } from './simulate-command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -98,6 +99,7 @@ program
   });
 
 addGatewayCommands(program);
+addReportCommands(program);
 addSimulateCommand(program);
 
 // A reader that has seen enough, such as `head`, must not stop a translation halfway.
