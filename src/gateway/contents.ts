@@ -25,7 +25,7 @@ export function* contentSteps(fileId: number, result: JobResult): Generator<Step
   const own = <Row extends { fingerprint?: string }>({ fingerprint: _, ...row }: Row) => ({ ...row, file_id: fileId });
   const { count, batches } = result.claims;
   yield async (ledger) => {
-    for (const table of ['interchanges', 'sets', 'findings'] as const)
+    for (const table of ['interchanges', 'sets', 'findings', 'error_records'] as const)
       await ledger.deleteFrom(table).where('file_id', '=', fileId).execute();
     if (count === 0) await deleteClaims(ledger, fileId);
     await insertRows(ledger, 'interchanges', result.interchanges.map(own));
@@ -38,6 +38,8 @@ export function* contentSteps(fileId: number, result: JobResult): Generator<Step
       detail: JSON.stringify(it),
     }));
     await insertRows(ledger, 'findings', findings);
+    const errors = result.errors.map((it, at) => ({ ...it, file_id: fileId, ordinal: at + 1 }));
+    await insertRows(ledger, 'error_records', errors);
   };
   for (const batch of batches) yield (ledger) => insertClaims(ledger, fileId, batch);
   if (result.sets.every(({ accepted }) => accepted)) return;

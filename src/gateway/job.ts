@@ -1,7 +1,7 @@
 // One file's translation, as plain data in and plain data out: it needs no ledger, so it can run in a worker thread.
 import type { BlockVerdict } from '../balance/block-reader.js';
 import type { OutputKind, Report } from '../core/report.js';
-import type { InterchangeTable, SetTable } from '../ledger/schema.js';
+import type { ErrorRecordTable, InterchangeTable, SetTable } from '../ledger/schema.js';
 import type { Options } from '../translate/settings.js';
 import type { NotedClaims } from './claim-notes.js';
 import type { Partner } from './config-schema.js';
@@ -42,6 +42,7 @@ export interface Job {
 type Noted<Row> = Omit<Row, 'file_id'> & { fingerprint?: string };
 export type NotedInterchange = Noted<InterchangeTable>;
 export type NotedSet = Noted<SetTable>;
+export type NotedError = Omit<ErrorRecordTable, 'file_id' | 'ordinal'>;
 
 /** A partner's 999 or TA1, on one of the gateway's envelopes. */
 export interface PartnerAnswer {
@@ -78,6 +79,7 @@ export interface JobResult {
   readonly interchanges: readonly NotedInterchange[];
   readonly sets: readonly NotedSet[];
   readonly claims: NotedClaims;
+  readonly errors: readonly NotedError[];
   readonly answers: readonly PartnerAnswer[];
   /** For the sender. */
   readonly acknowledgments: readonly Written[];

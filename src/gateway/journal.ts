@@ -1,6 +1,7 @@
 import type { Block, BlockVerdict } from '../balance/block-reader.js';
-import { formatCents } from '../core/money.js';
+import { formatCents, Tally } from '../core/money.js';
 import { printable } from '../core/text.js';
+import { editOf, isRejection } from '../ncpdp/problem.js';
 import type { NcpdpSegment } from '../ncpdp/segment.js';
 import type { Transmission } from '../ncpdp/transmission.js';
 import { CLAIM } from '../ncpdp/wire.js';
@@ -13,6 +14,7 @@ import { Admission } from './admission.js';
 import type { BlockCutter } from './block-cutter.js';
 import type { ClaimNotes, NotedClaim } from './claim-notes.js';
 import { Digest } from './digest.js';
+import type { ErrorTally } from './error-tally.js';
 import type { Job, NotedInterchange, NotedSet, PartnerAnswer } from './job.js';
 import { CLAIM_KINDS } from './job.js';
 
@@ -29,6 +31,8 @@ export class Journal implements Overseer {
   private readonly digest = new Digest();
   private group = { kind: '', number: '', firstSet: 0 };
   private acceptedInSet = 0;
+  /** CR 7289 counts a batch's transmissions, and not its claims. */
+  private transmissions = { sent: new Tally(), passed: 0 };
   private readonly setsWithClaims = new Set<NotedSet>();
   /** What a payment, status or inquiry says of the claim that it is about. */
   private about: { amount?: string; paid?: string; controlNumber?: string } = {};
@@ -37,6 +41,7 @@ export class Journal implements Overseer {
     private readonly job: Job,
     private readonly claims: ClaimNotes,
     private readonly blocks: BlockCutter,
+    private readonly errors: ErrorTally,
   ) {
     this.admission = job.partner && new Admission(job.partner);
   }
@@ -52,6 +57,7 @@ export class Journal implements Overseer {
 
   openInterchange(isa: Segment, report: FaultSink): void {
     const seenIn = this.noteInterchange(isa.whole(6), isa.whole(8), isa.whole(13), isa.whole(15), isa.line);
+    this.openErrors(`20${isa.whole(9)}`, isa.whole(10), isa.whole(12));
     this.admission?.checkInterchange(isa, seenIn, report);
   }
 
@@ -96,7 +102,7 @@ export class Journal implements Overseer {
     if (this.admission) this.digest.addSegment(segment);
   }
 
-  unit({ id, cents, line, position, accepted, provider, controlNumber }: Unit): void {
+  unit({ id, cents, line, position, accepted, provider, controlNumber, edits }: Unit): void {
     const { amount = formatCents(cents), paid = null, controlNumber: referred } = this.about;
     const number = (accepted && controlNumber) || (referred && plain(referred)) || null;
     const claim: NotedClaim = [
@@ -113,10 +119,17 @@ export class Journal implements Overseer {
     ];
     this.claims.add(claim);
     if (accepted) this.acceptedInSet++;
+    else if (edits) this.errors.rejectClaim(edits);
     this.about = {};
   }
 
-  closeSet(accepted: boolean): void {
+  closeSet(accepted: boolean, received: Tally): void {
+    const { kind, control_number } = this.sets[this.sets.length - 1];
+    this.errors.closeSet(kind, control_number, received, accepted ? this.acceptedInSet : undefined);
+    this.settleSet(accepted);
+  }
+
+  private settleSet(accepted: boolean): void {
     const set = this.sets[this.sets.length - 1];
     const digest = this.admission && this.digest.take();
     set.accepted = Number(accepted);
@@ -128,10 +141,12 @@ export class Journal implements Overseer {
   }
 
   closeGroup(accepted: boolean): void {
+    this.errors.closeGroup(accepted);
     if (!accepted) for (const set of this.sets.slice(this.group.firstSet)) set.accepted = 0;
   }
 
   closeInterchange(accepted: boolean): void {
+    this.errors.closeInterchange(accepted);
     const interchange = this.interchanges[this.interchanges.length - 1];
     const { ordinal, usage, sender, control_number } = interchange;
     interchange.accepted = Number(accepted);
@@ -153,6 +168,8 @@ export class Journal implements Overseer {
     const [sender, receiver, number, usage] = ['880-K1', '880-K7', '806-5C', '702'].map((id) => header.text(id));
     const seenIn = this.noteInterchange(sender, receiver, number, usage, line);
     this.group = { kind: 'NCPDP', number: '', firstSet: this.sets.length };
+    this.openErrors(header.text('880-K2'), header.text('880-K3'), 'D.0');
+    this.transmissions = { sent: new Tally(), passed: 0 };
     this.noteSet(number, line);
     this.admission?.checkBatch(header, seenIn ?? this.job.duplicates.sets.get(this.sets.length));
   }
@@ -162,7 +179,10 @@ export class Journal implements Overseer {
     this.admission?.checkTransmission(transmission);
   }
 
-  transmission({ header, claims, charges }: Transmission, fate: Omit<Unit, 'id' | 'cents'>): void {
+  transmission({ header, claims, charges, problems }: Transmission, fate: Omit<Unit, 'id' | 'cents'>): void {
+    this.transmissions.sent.count(charges.reduce((sum, cents) => sum + cents, 0n));
+    if (fate.accepted) this.transmissions.passed++;
+    else this.errors.rejectClaim(new Set(problems.filter(isRejection).map(editOf)));
     const prescriptions = claims.flatMap(
       (segments) =>
         segments
@@ -175,7 +195,10 @@ export class Journal implements Overseer {
   }
 
   closeBatch(accepted: boolean): void {
-    this.closeSet(accepted);
+    const { sent, passed } = this.transmissions;
+    this.errors.closeSet('NCPDP', '', sent, accepted ? passed : undefined);
+    this.errors.closeGroup(accepted);
+    this.settleSet(accepted);
     this.closeInterchange(accepted);
   }
 
@@ -189,6 +212,11 @@ export class Journal implements Overseer {
 
   readBlock(block: Block, verdict: BlockVerdict): void {
     this.blocks.read(block, verdict, this.digest.take(), this.interchanges.length);
+  }
+
+  private openErrors(date: string, time: string, version: string): void {
+    const interchange = this.interchanges.length;
+    this.errors.openInterchange({ interchange, date: plain(date), time: plain(time), version: plain(version) });
   }
 
   private noteControlNumber(ref: Segment): void {
@@ -217,6 +245,7 @@ export class Journal implements Overseer {
     const { kind, number: groupNumber } = this.group;
     const place = { ordinal: this.sets.length + 1, interchange: this.interchanges.length, line };
     this.sets.push({ ...place, kind, group_number: plain(groupNumber), control_number: plain(number), accepted: 0 });
+    this.errors.openSet();
     this.acceptedInSet = 0;
     this.about = {};
   }

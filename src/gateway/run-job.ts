@@ -1,7 +1,6 @@
 import { rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { claimControlNumber } from '../balance/claim-numbers.js';
-import { FindingLog } from '../core/findings.js';
 import type { OutputKind } from '../core/report.js';
 import { Input } from '../translate/input.js';
 import { Outputs } from '../translate/outputs.js';
@@ -12,6 +11,7 @@ import { read } from '../translate/translate.js';
 import { makeFolder, syncFile, syncFolder } from '../transport/durable.js';
 import { BlockCutter } from './block-cutter.js';
 import { type ClaimBatch, ClaimNotes } from './claim-notes.js';
+import { TalliedLog } from './error-tally.js';
 import type { Job, JobResult, Written } from './job.js';
 import { Journal } from './journal.js';
 
@@ -26,10 +26,10 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
   try {
     input.content = admit(input.content, job);
     outputs = new Outputs(job.folder, 'reply', TRANSLATED_KINDS[input.content.format]);
-    const log = new FindingLog();
+    const log = new TalliedLog();
     const cutter = new BlockCutter(job, outputs, log);
     const claims = new ClaimNotes(handOver);
-    const journal = new Journal(job, claims, cutter);
+    const journal = new Journal(job, claims, cutter, log.tally);
     let claimNumbers = 0;
     const base = settle(job.options);
     const settings: Settings = {
@@ -64,6 +64,7 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
       interchanges,
       sets,
       claims: claims.finish(),
+      errors: job.partner ? log.tally.records : [],
       answers,
       acknowledgments,
       blocks,

@@ -51,6 +51,12 @@ const TABLES: readonly (readonly [name: string, columns: Columns, key?: string])
     'file_id ordinal',
   ],
   ['findings', 'file_id int, ordinal int, edit text, severity text, detail text', 'file_id ordinal'],
+  [
+    'error_records',
+    `file_id int, ordinal int, interchange int, date text, time text, version text, kind text, set_number text,
+     edit text ?, cms_edit text ?, units int, amount text, occurrences int, units_in_error int`,
+    'file_id ordinal',
+  ],
   ['outputs', 'id id, file_id int, kind text, path text, bytes int'],
   [
     'blocks',

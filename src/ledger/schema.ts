@@ -103,6 +103,27 @@ export interface FindingTable {
   detail: string;
 }
 
+/** An ERTD of CR 7289, or without an edit the ERTH of an interchange's claims of one kind. It has no patient data. */
+export interface ErrorRecordTable {
+  file_id: number;
+  ordinal: number;
+  interchange: number;
+  /** The interchange's own. */
+  date: string;
+  time: string;
+  version: string;
+  kind: string;
+  /** ST02; empty where the record is about more than a set. */
+  set_number: string;
+  edit: string | null;
+  cms_edit: string | null;
+  /** Claims, or NCPDP transmissions. */
+  units: number;
+  amount: string;
+  occurrences: number;
+  units_in_error: number;
+}
+
 export interface OutputTable {
   id: Generated<number>;
   file_id: number;
@@ -223,6 +244,7 @@ export interface Tables {
   sets: SetTable;
   claims: ClaimTable;
   findings: FindingTable;
+  error_records: ErrorRecordTable;
   outputs: OutputTable;
   blocks: BlockTable;
   deliveries: DeliveryTable;

@@ -11,9 +11,10 @@ import type { Unit } from './overseer.js';
 const MAX_STATUSES = 10;
 /** The guide allows a person 100 claims, so this many never wait unless some are rejected already. */
 const MAX_WAITING = 200;
-const NONE: readonly ClaimStatus[] = [];
+const NONE: readonly never[] = [];
 
 export type OpenUnit = Pick<Unit, 'id' | 'cents' | 'line' | 'position'>;
+export type SettledClaim = ClaimOutcome & OpenUnit & { edits: readonly string[] };
 
 /** A billing provider, subscriber, patient or claim. */
 interface Scope {
@@ -23,6 +24,8 @@ interface Scope {
   readonly offset: number;
   /** Its own faults, after those of the levels above it. */
   statuses: readonly ClaimStatus[];
+  /** The edits of those faults, each once, and with no limit. */
+  edits: readonly string[];
   keptClaims: boolean;
   keptLevels: boolean;
 }
@@ -34,12 +37,12 @@ export class ClaimScopes {
   dropping = false;
   private readonly stack: Scope[] = [];
   /** A wrong HL04 shows only when its level ends, so the level's claims wait for that. */
-  private waiting: (ClaimOutcome & OpenUnit)[] = [];
+  private waiting: SettledClaim[] = [];
   private undoWaiting: Undo | undefined = undefined;
 
   constructor(
     private readonly flat: FlatDestination | undefined,
-    private readonly settled: (outcome: ClaimOutcome & OpenUnit) => void,
+    private readonly settled: (outcome: SettledClaim) => void,
   ) {}
 
   openLevel(loop: LoopNode): void {
@@ -49,18 +52,32 @@ export class ClaimScopes {
 
   open(loop: LoopNode): void {
     const statuses = this.stack.at(-1)?.statuses ?? NONE;
+    const edits = this.stack.at(-1)?.edits ?? NONE;
     const offset = this.flat?.offset ?? 0;
-    this.stack.push({ loop, undo: this.flat?.checkpoint(), offset, statuses, keptClaims: false, keptLevels: false });
+    this.stack.push({
+      loop,
+      undo: this.flat?.checkpoint(),
+      offset,
+      statuses,
+      edits,
+      keptClaims: false,
+      keptLevels: false,
+    });
   }
 
   /** False if no level or claim is open, and so the fault is the set's. */
-  reject(describe: () => ClaimStatus): boolean {
+  reject(edit: string, describe: () => ClaimStatus): boolean {
     const scope = this.stack.at(-1);
     if (!scope) return false;
     if (scope.statuses.length < MAX_STATUSES) scope.statuses = [...scope.statuses, describe()];
+    if (!scope.edits.includes(edit)) scope.edits = [...scope.edits, edit];
     this.dropping = true;
     if (scope.loop.isLevel && this.waiting.length > 0) {
-      for (const claim of this.waiting) if (claim.statuses.length === 0) claim.statuses = scope.statuses;
+      for (const claim of this.waiting) {
+        if (claim.statuses.length > 0) continue;
+        claim.statuses = scope.statuses;
+        claim.edits = scope.edits;
+      }
       this.undoWaiting?.();
     }
     return true;
@@ -68,7 +85,7 @@ export class ClaimScopes {
 
   /** `claim` is undefined where the loop had no CLM. */
   closeClaim(claim: OpenUnit | undefined, facts: ClaimFacts | undefined): void {
-    const { undo, statuses } = this.pop();
+    const { undo, statuses, edits } = this.pop();
     if (statuses.length > 0) undo?.();
     if (!claim) return;
     if (this.waiting.length === 0) this.undoWaiting = undo;
@@ -80,6 +97,7 @@ export class ClaimScopes {
       facts,
       controlNumber: this.flat?.claimNumber ?? '',
       statuses,
+      edits,
     });
     if (this.waiting.length >= MAX_WAITING) this.settle();
   }

@@ -1,7 +1,7 @@
 // Every fixed-width layout by name, with whole records: their keys are fields too.
 import { ctrLayout } from '../balance/ctr.js';
 import { expandRecord, loadNcpdpMap } from '../ncpdp/map.js';
-import type { Field, RecordLayout } from '../records/layout.js';
+import { type Field, loadLayout, type RecordLayout } from '../records/layout.js';
 import { loadGuide } from '../x12/guide.js';
 import { TRANSACTIONS } from '../x12/kinds.js';
 
@@ -54,6 +54,7 @@ export const LAYOUTS: readonly NamedLayout[] = [
     prefix: '',
     records: (overrides) => [...loadNcpdpMap(overrides).values()].map((spec) => withKey(NCPDP_KEY, expandRecord(spec))),
   },
+  { name: 'ERT', prefix: '', records: () => [...loadLayout('ert').values()] },
   { name: 'CTR', prefix: '', records: () => [ctrLayout()] },
 ];
 

@@ -1,5 +1,5 @@
 import type { Block, BlockVerdict } from '../balance/block-reader.js';
-import type { Cents } from '../core/money.js';
+import type { Cents, Tally } from '../core/money.js';
 import type { NcpdpSegment } from '../ncpdp/segment.js';
 import type { Transmission } from '../ncpdp/transmission.js';
 import type { FaultSink } from '../x12/fault.js';
@@ -17,6 +17,8 @@ export interface Unit {
   /** The billing provider's NPI and the control number given, where the translation knows them. */
   readonly provider?: string;
   readonly controlNumber?: string;
+  /** Each edit that rejected an 837's claim, once, whether it failed in the claim or in a level above. */
+  readonly edits?: readonly string[];
 }
 
 /**
@@ -38,7 +40,7 @@ export interface Overseer {
   /** Each segment between ST and SE. */
   segment(segment: Segment): void;
   unit(unit: Unit): void;
-  closeSet(accepted: boolean): void;
+  closeSet(accepted: boolean, received: Tally): void;
   closeGroup(accepted: boolean): void;
   closeInterchange(accepted: boolean): void;
 

@@ -1,4 +1,4 @@
-import type { ClaimAck, ClaimOutcome } from '../acks/claim-ack.js';
+import type { ClaimAck } from '../acks/claim-ack.js';
 import { ClaimWatcher } from '../acks/claim-facts.js';
 import { statusOf } from '../acks/claim-status.js';
 import { type ImplementationAck, isFor999 } from '../acks/implementation-ack.js';
@@ -9,13 +9,13 @@ import type { EditContext } from '../edits/edit.js';
 import { checkSt, checkTrailer, missingTrailer } from '../edits/envelope.js';
 import { applySetEdits } from '../edits/set-edits.js';
 import { checkElements } from '../x12/elements.js';
-import { type Fault, type FaultSink, isError } from '../x12/fault.js';
+import { editOf, type Fault, type FaultSink, isError } from '../x12/fault.js';
 import { type Guide, isUnitLoop, type LoopNode, type SegmentNode } from '../x12/guide.js';
 import { codeOf, SE, Segment, ST } from '../x12/segment.js';
 import { type Visitor, Walker } from '../x12/walker.js';
 import { Watch } from '../x12/watch.js';
 import type { Answers } from './answers.js';
-import { ClaimScopes, type OpenUnit } from './claim-scopes.js';
+import { ClaimScopes, type OpenUnit, type SettledClaim } from './claim-scopes.js';
 import type { Destination, Undo } from './destination.js';
 import { FlatDestination } from './flat-destination.js';
 import type { Overseer } from './overseer.js';
@@ -133,7 +133,7 @@ export class SetReader implements Visitor {
     else this.undo?.();
     this.ack?.closeSet(!this.rejected, this.codes);
     this.claimAck?.close(gs, !this.rejected);
-    this.overseer?.closeSet(!this.rejected);
+    this.overseer?.closeSet(!this.rejected, this.received);
     return accepted;
   }
 
@@ -201,15 +201,15 @@ export class SetReader implements Visitor {
     }
     const reported = isFor999(fault);
     if (reported) this.ack?.fault(fault, unit?.id);
-    const confined = this.scopes?.reject(() => statusOf(fault, guide));
+    const confined = this.scopes?.reject(editOf(fault, guide), () => statusOf(fault, guide));
     if (!confined || (reported && context.settings.rejectScope === 'set')) this.rejected = true;
   }
 
-  private settle(claim: ClaimOutcome & OpenUnit): void {
+  private settle(claim: SettledClaim): void {
     this.claimAck?.claim(claim);
-    const { id, cents, line, position, controlNumber, statuses } = claim;
+    const { id, cents, line, position, controlNumber, statuses, edits } = claim;
     const provider = this.watcher?.provider.id;
-    this.overseer?.unit({ id, cents, line, position, accepted: statuses.length === 0, provider, controlNumber });
+    this.overseer?.unit({ id, cents, line, position, accepted: statuses.length === 0, provider, controlNumber, edits });
   }
 
   private openUnit(segment: Segment): void {

@@ -7,7 +7,7 @@ import { workspace } from '../support/workspace.js';
 test('a table marks each field, and an unknown name gets the choices', () => {
   const { run } = workspace();
   expect(run('layout 837p').stdout).toMatch(/CLM02 +39 +18 +S9\(5\)V99 +cms\nCLM +CLM05-1 +57 +2 +X\(2\) +derived/);
-  expect(run('layout 838')).toMatchObject({ status: 2, stderr: expect.stringContaining('NCPDP or CTR') });
+  expect(run('layout 838')).toMatchObject({ status: 2, stderr: expect.stringContaining('NCPDP, ERT or CTR') });
 });
 
 test('an override shows, with its filler', () => {

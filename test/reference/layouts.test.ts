@@ -29,7 +29,8 @@ test.each(['276', '277'])("the %s layout is CMS's, to the byte", (name) => {
   expect(fieldsOf(name)).toEqual(Object.fromEntries(rows.map((row) => [row.element, published(row.segment, row)])));
 });
 
-test("the CTR layout is CMS's, to the byte", () => {
-  const rows = readTable('layouts', 'ctr.tsv');
-  expect(fieldsOf('ctr')).toEqual(Object.fromEntries(rows.map((row) => [row.field, published('CTR', row)])));
+test.each(['CTR', 'ERT'])("the %s layout is CMS's, to the byte", (id) => {
+  const name = id.toLowerCase();
+  const rows = readTable('layouts', `${name}.tsv`);
+  expect(fieldsOf(name)).toEqual(Object.fromEntries(rows.map((row) => [row.field, published(id, row)])));
 });

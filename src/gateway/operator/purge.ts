@@ -19,7 +19,7 @@ const FILES_PER_STEP = 50;
 /** Few enough that one transaction holds up the gateway only briefly. */
 const UNITS_PER_STEP = 5000;
 const FILE_TABLES = [
-  ...['interchanges', 'sets', 'claims', 'findings', 'outputs', 'blocks'],
+  ...['interchanges', 'sets', 'claims', 'findings', 'error_records', 'outputs', 'blocks'],
   ...['deliveries', 'drops', 'envelopes', 'events', 'fingerprints'],
 ] as const;
 
