@@ -3,7 +3,9 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { parseIsoTime } from '../core/dates.js';
 import { UsageError } from '../core/errors.js';
 import type { OutputKind, Report } from '../core/report.js';
-import type { EditLevel } from '../edits/levels.js';
+import type { EditLevel, PaperSource } from '../edits/levels.js';
+import { disabledBy } from '../edits/switches.js';
+import type { Config } from '../gateway/config.js';
 import { balance } from '../translate/balance.js';
 import { Input, type Source } from '../translate/input.js';
 import { checkPlan, type Planned, TRANSLATED_KINDS } from '../translate/plan.js';
@@ -16,6 +18,7 @@ import { ProgressBar } from './progress-bar.js';
 export interface FileFlags {
   readonly out?: string;
   readonly edits?: EditLevel;
+  readonly paper?: PaperSource;
   readonly json?: boolean;
   readonly now?: string;
   readonly config?: string;
@@ -36,6 +39,8 @@ export async function runFileCommand(
     timeZone,
     layouts,
     edits: flags.edits ?? edits,
+    disabledEdits: config && command !== 'balance' ? await disabledEditsOf(config) : undefined,
+    paper: flags.paper,
     now: flags.now === undefined ? new Date() : parseIsoTime(flags.now),
   };
   checkInputs(files);
@@ -55,6 +60,11 @@ export async function runFileCommand(
     if (report.status !== 'accepted') status = EXIT_REJECTED;
   }
   return status;
+}
+
+async function disabledEditsOf(config: Config): Promise<string[]> {
+  const { switchesOf } = await import('../gateway/edit-switches.js');
+  return disabledBy(await switchesOf(config), 'electronic');
 }
 
 function operate(command: CommandName, source: Source, options: Options, out: string | undefined): Promise<Report> {

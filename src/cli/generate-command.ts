@@ -13,6 +13,7 @@ export interface GenerateFlags {
   readonly size?: string;
   readonly seed?: string;
   readonly faults?: string;
+  readonly edits?: GenerateOptions['edits'];
   readonly sender?: string;
   readonly receiver?: string;
   readonly now?: string;
@@ -60,6 +61,7 @@ export async function runGenerate(kind: string, flags: GenerateFlags): Promise<v
     seed: readNumber('seed', flags.seed, '7'),
     faultRate: readNumber('faults', flags.faults, '0.05 or 5%', { '': 1, '%': 0.01 }),
     now: flags.now === undefined ? undefined : parseIsoTime(flags.now),
+    edits: flags.edits,
     sender: flags.sender,
     receiver: flags.receiver,
     test: flags.test,

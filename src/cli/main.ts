@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { discardSpools } from '../core/spool.js';
-import { EDIT_LEVELS } from '../edits/levels.js';
+import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
+import { addEditCommands } from './edit-commands.js';
 import { describeFailure, EXIT_FAILURE } from './exit.js';
 import type { FileFlags } from './file-commands.js';
 import { addGatewayCommands } from './gateway-commands.js';
@@ -51,6 +52,7 @@ function fileCommand(name: 'translate' | 'validate' | 'balance', description: st
   if (name === 'balance') return command;
   return command
     .addOption(new Option('--edits <level>', 'how much to check (default: guide)').choices(EDIT_LEVELS))
+    .addOption(new Option('--paper <source>', 'the claims were keyed, scanned or telephoned').choices(PAPER_SOURCES))
     .option('--now <iso-time>', 'the time of receipt; the same input and time give the same bytes');
 }
 
@@ -74,6 +76,7 @@ program
   .addOption(new Option('--size <bytes>', 'how large instead, such as 50MB').conflicts('claims'))
   .option('--seed <number>', 'the same seed gives the same file (default: 1)')
   .option('--faults <share>', 'the share of claims with a fault, such as 0.05 or 5%')
+  .addOption(new Option('--edits <level>', 'the level that finds every fault (default: guide)').choices(EDIT_LEVELS))
   .option('--sender <id>', "ISA06, or the batch's sender")
   .option('--receiver <id>', "ISA08, or the batch's receiver")
   .option('--now <iso-time>', "the file's date; its dates of service come before it")
@@ -99,6 +102,7 @@ program
   });
 
 addGatewayCommands(program);
+addEditCommands(program);
 addReportCommands(program);
 addSimulateCommand(program);
 

@@ -3,13 +3,13 @@ import type { Transaction } from '../x12/kinds.js';
 import type { Watch } from '../x12/watch.js';
 import type { CodeSets } from './code-sets/code-set.js';
 import type { Edit, EditContext, Fail } from './edit.js';
-import type { EditLevel } from './levels.js';
+import type { EditLevel, PaperSource } from './levels.js';
 
 /** Which edits apply to a file. */
 export interface EditChoice {
   readonly edits: EditLevel;
   /** `REF +PR`, where the file's claims came from paper. */
-  readonly paper: 'K' | 'O' | 'T' | undefined;
+  readonly paper: PaperSource | undefined;
   /** The ids that are switched off for this file's medium. */
   readonly disabledEdits: ReadonlySet<string>;
   readonly codeSets: CodeSets;
@@ -45,8 +45,9 @@ export function applyEdits(
   for (const edit of catalogue) {
     if (!isChosen(edit, guide, choice) || (edit.codeSet !== undefined && !choice.codeSets(edit.codeSet))) continue;
     const fail: Fail = (segment, element, message, component) => {
-      // A 276 has no 277CA, so its 999 has to say it.
-      const code = guide.setId === '837' ? undefined : element > 0 ? { elementCode: 'I12' } : { segmentCode: 'I6' };
+      // A 276 has no 277CA, nor has an 837 whose header is rejected, so the 999 has to say it.
+      const has277 = guide.setId === '837' && segment.node?.loop.id.startsWith('2');
+      const code = has277 ? undefined : element > 0 ? { elementCode: 'I12' } : { segmentCode: 'I6' };
       report({
         edit: idOf(edit, guide),
         cmsEdit: edit.cms?.[guide.kind],

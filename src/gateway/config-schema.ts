@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { parseIsoTime, stampOf } from '../core/dates.js';
 import { isNpi } from '../edits/identifiers.js';
-import { EDIT_LEVELS } from '../edits/levels.js';
+import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
 import { REJECT_SCOPES } from '../translate/settings.js';
 import { partnerDrop, systemDrop } from './drop-schema.js';
 import { remoteKeys } from './remote-schema.js';
@@ -60,6 +60,7 @@ const partner = z.strictObject({
   drop: partnerDrop.optional(),
   ids: z.array(id).min(1, 'expected at least one id'),
   sends: z.array(z.enum(FLAT_KINDS)).default([...INBOUND_KINDS]),
+  paper: z.enum(PAPER_SOURCES).optional(),
   npis: z.array(z.string().refine(isNpi, 'not an NPI: expected ten digits, with the right check digit')).optional(),
   delimiters: z
     .strictObject({

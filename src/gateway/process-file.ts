@@ -1,6 +1,8 @@
 // Takes an archived file to one commit, which records its contents, its outputs and their deliveries together.
 import { join } from 'node:path';
 import { UsageError } from '../core/errors.js';
+import { disabledBy } from '../edits/switches.js';
+import { readSwitches } from '../ledger/edit-switches.js';
 import { claimKeys } from '../ledger/fingerprints.js';
 import { recordEvent } from '../ledger/records.js';
 import type { FileRow, Hold, Ledger, Verdict } from '../ledger/schema.js';
@@ -43,6 +45,8 @@ export async function processFile(
     return ledger.transaction().execute((within) => reroute({ config, ledger: within }, file));
 
   let job = describeJob(site, file, await numbers.estimate(site, file));
+  const disabledEdits = disabledBy(await readSwitches(ledger), job.partner?.paper ? 'paper' : 'electronic');
+  job = { ...job, options: { ...job.options, disabledEdits } };
   for (;;) {
     const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id));
     const { claimNumbers, envelopeNumbers } = result.used;
@@ -77,13 +81,14 @@ function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimN
   const delimiters = Object.values(file.role === 'system' ? partners : {}).flatMap(({ ids, delimiters: own }) =>
     own ? ids.map((id) => [id, own] as const) : [],
   );
+  const partner = file.role === 'partner' ? partners[file.mailbox] : undefined;
   return {
     fileId: file.id,
     name: file.name,
     source: originalPath(archive, file.token),
     folder: join(archive, runFolder(file)),
-    options: { edits, rejectScope, timeZone, layouts, now: new Date(file.received_at) },
-    partner: file.role === 'partner' ? partners[file.mailbox] : undefined,
+    options: { edits, rejectScope, timeZone, layouts, paper: partner?.paper, now: new Date(file.received_at) },
+    partner,
     delimiters: new Map(delimiters),
     routes:
       file.role === 'partner'

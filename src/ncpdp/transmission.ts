@@ -1,5 +1,6 @@
 import { type Cents, formatCents } from '../core/money.js';
 import { plural, quote } from '../core/text.js';
+import { isLowerCase, upperCase } from '../core/upper-case.js';
 import { isBlank } from '../records/record.js';
 import { type NcpdpMap, type RecordSpec, SYNTAX_ERROR } from './map.js';
 import { isRejection, type Problem } from './problem.js';
@@ -70,6 +71,17 @@ export class Transmission {
 
   get rejected(): boolean {
     return this.problems.some(isRejection);
+  }
+
+  /** Changes the flat records and not the wire's bytes, where a letter may be an amount's last digit. */
+  upperCase(): boolean {
+    const { bytes } = this;
+    let at = DETAIL_BYTES;
+    // An accented letter may have been folded to a lower-case one.
+    while (at < bytes.length && bytes[at] < 0x80 && !isLowerCase(bytes[at])) at++;
+    if (at >= bytes.length) return false;
+    const segments = [this.header, ...[this.shared, ...this.claims].flatMap((own) => [...own.values()])];
+    return segments.filter(({ record }) => upperCase(record, 0, record.length)).length > 0;
   }
 
   private specOf(id: string): RecordSpec {

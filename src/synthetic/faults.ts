@@ -1,14 +1,21 @@
 import { amount, centsOf } from './cents.js';
+import { FAULT_LEVELS, type FaultLevel } from './options.js';
 import type { Random } from './random.js';
 import type { Segment } from './segments.js';
 
-/** One way to break a claim's loop, which a guide-level check must find. */
+/** One way to break a claim's loop. */
 export interface Fault {
   readonly name: string;
+  /** The lowest level of edits that finds it; `guide` by default. */
+  readonly level?: FaultLevel;
   /** The segments that it can break start with this. */
   readonly target: string;
   /** What stands in the place of the segment. */
   damage(segment: Segment): Segment[];
+}
+
+export function faultsFoundAt(edits: FaultLevel, faults: readonly Fault[]): Fault[] {
+  return faults.filter(({ level = 'guide' }) => FAULT_LEVELS.indexOf(level) <= FAULT_LEVELS.indexOf(edits));
 }
 
 /** Breaks one segment of the loop, in place, and returns the name of the fault. */
@@ -74,3 +81,17 @@ export function unknownSegmentAfter(start: string): Fault {
 export function tooLongReferenceBefore(start: string): Fault {
   return { name: 'too-long', target: `${start}*`, damage: (segment) => [`REF*D9*${'7'.repeat(51)}`, segment] };
 }
+
+export function wrongCheckDigit(entity: string): Fault {
+  const change = (npi: string): string => npi.slice(0, 9) + ((Number(npi[9]) + 1) % 10);
+  return { ...elementFault('wrong-check-digit', change)(`NM1*${entity}`, 9), level: 'hipaa' };
+}
+
+export function noUnits(start: string, position: number): Fault {
+  return { ...elementFault('no-units', () => '0')(start, position), level: 'medicare' };
+}
+
+export const repeatedModifier: Fault = {
+  ...elementFault('repeated-modifier', (value) => `${value.split(':', 2).join(':')}:59:59`)('SV1', 1),
+  level: 'medicare',
+};

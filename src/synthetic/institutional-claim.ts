@@ -28,6 +28,8 @@ export const institutionalClaim: Transaction = {
     fault.threeDecimals('SV2', 3),
     fault.notANumber('SV2', 3),
     fault.lineOutOfOrder,
+    fault.wrongCheckDigit('71'),
+    fault.noUnits('SV2', 5),
   ],
   open: (context) => claimSet(context, 'A', (claim) => claimLoop(claim, context)),
 };

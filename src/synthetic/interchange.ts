@@ -1,7 +1,7 @@
 import { Calendar } from './calendar.js';
 import { Caseload, type Claim } from './caseload.js';
 import { Envelope } from './envelope.js';
-import { injectFault } from './faults.js';
+import { faultsFoundAt, injectFault } from './faults.js';
 import type { GeneratedClaim, Settings } from './options.js';
 import { Random } from './random.js';
 import type { Segment } from './segments.js';
@@ -119,7 +119,10 @@ class Draft {
 
   private spoil(claim: Claim, loop: Segment[]): Segment[] {
     const { transaction, faults } = this;
-    const fault = faults.chance(this.settings.faultRate) ? injectFault(loop, transaction.faults, faults) : undefined;
+    const { faultRate, edits } = this.settings;
+    const fault = faults.chance(faultRate)
+      ? injectFault(loop, faultsFoundAt(edits, transaction.faults), faults)
+      : undefined;
     this.onClaim?.({ id: claim.id, cents: transaction.setId === '837' ? claim.charge : 0n, fault });
     return loop;
   }

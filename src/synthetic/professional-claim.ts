@@ -27,6 +27,9 @@ export const professionalClaim: Transaction = {
     fault.threeDecimals('SV1', 2),
     fault.notANumber('SV1', 2),
     fault.lineOutOfOrder,
+    fault.wrongCheckDigit('82'),
+    fault.noUnits('SV1', 4),
+    fault.repeatedModifier,
   ],
   open: (context) => claimSet(context, 'B', (claim) => claimLoop(claim, context)),
 };

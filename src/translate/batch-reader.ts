@@ -5,6 +5,7 @@ import { Tally } from '../core/money.js';
 import type { Outcome } from '../core/report.js';
 import type { Spool } from '../core/spool.js';
 import { printable, quote } from '../core/text.js';
+import { UPPER_CASED } from '../core/upper-case.js';
 import { applyMedicareEdits } from '../edits/pharmacy.js';
 import { loadNcpdpMap, type NcpdpMap, type RecordSpec, SYNTAX_ERROR } from '../ncpdp/map.js';
 import { describeProblem, isRejection, type Problem } from '../ncpdp/problem.js';
@@ -53,12 +54,14 @@ export class BatchReader implements WireSink, Outcome {
   anyAccepted = false;
   private batch: Batch | undefined = undefined;
   private straying = false;
+  private warnedOfCase = false;
 
   constructor(
     private readonly settings: Settings,
     private readonly log: FindingLog,
     private readonly destination: BatchDestination | undefined,
     private readonly responses: Spool | undefined,
+    private readonly upperCases = false,
   ) {
     this.map = loadNcpdpMap(settings.layouts);
   }
@@ -180,7 +183,11 @@ export class BatchReader implements WireSink, Outcome {
       return;
     }
     transmission.problems.unshift(...known);
-    if (this.settings.edits === 'medicare' && transmission.supported) applyMedicareEdits(transmission);
+    if (this.upperCases && transmission.upperCase() && !this.warnedOfCase) {
+      this.warnedOfCase = true;
+      this.log.add({ edit: 'NCPDP.file.upper-case', severity: 'warning', message: UPPER_CASED, line });
+    }
+    if (this.settings.edits === 'medicare' && transmission.supported) applyMedicareEdits(transmission, this.settings.disabledEdits);
     this.settings.overseer?.checkTransmission(transmission);
     this.report(transmission.problems, bytes, {
       line,

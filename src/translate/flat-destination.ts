@@ -2,8 +2,10 @@ import { claimsSystemOf } from '../balance/claim-numbers.js';
 import { type BlockHeader, buildCtr, ctrLayout } from '../balance/ctr.js';
 import type { Cents } from '../core/money.js';
 import type { Spool } from '../core/spool.js';
+import { flagsMisfits } from '../edits/picture-edit.js';
 import type { Guide, LoopNode, SegmentNode } from '../x12/guide.js';
 import { writingDelimiters } from '../x12/header.js';
+import { flagMisfits } from '../x12/misfits.js';
 import { encodeRecord, NO_LOOP } from '../x12/record-encoder.js';
 import type { RecordPlan } from '../x12/record-plan.js';
 import { CLM, HL, REF, Segment, ST } from '../x12/segment.js';
@@ -54,6 +56,7 @@ export class FlatDestination implements Destination {
   private unnumbered: LoopNode | undefined = undefined;
   private referencePlace = 0;
   private readonly reference = Segment.of('REF', '+CN', 'X'.repeat(50));
+  private flagging = false;
   private occurrence = 0;
   private position = 0;
 
@@ -78,8 +81,12 @@ export class FlatDestination implements Destination {
       this.openBlock(isa, guide);
     }
     this.state.setsInGroup = 0;
+    this.flagging = flagsMisfits(guide, this.settings);
     this.writeEnvelope(gs);
-    if (guide.unit?.segment === 'CLM') this.writeEnvelope(Segment.of('DTP', '+RC', 'D8', this.settings.stamp.date));
+    if (guide.unit?.segment !== 'CLM') return;
+    const { stamp, paper } = this.settings;
+    this.writeEnvelope(Segment.of('DTP', '+RC', 'D8', stamp.date));
+    if (paper) this.writeEnvelope(Segment.of('REF', '+PR', paper));
   }
 
   write(segment: Segment, node: SegmentNode): void {
@@ -97,6 +104,7 @@ export class FlatDestination implements Destination {
     this.occurrence = segment.occurrence;
     this.position = segment.position;
     encodeRecord(this.spool, record, segment, loop.key, segment.occurrence, segment.position);
+    if (this.flagging) flagMisfits(this.spool, record, segment);
     state.records++;
     state.segmentsInSet++;
   }

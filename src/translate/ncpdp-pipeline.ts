@@ -6,7 +6,7 @@ import type { Reading, Run } from './pipeline.js';
 /** NCPDP batches to a flat file and a response. */
 export async function readNcpdp({ input, settings, log, outputs, onProgress }: Run): Promise<Reading> {
   const destination = outputs && new FlatBatchDestination(outputs.spool('flat'), settings);
-  const reader = new BatchReader(settings, log, destination, outputs?.spool('response'));
+  const reader = new BatchReader(settings, log, destination, outputs?.spool('response'), settings.edits === 'medicare');
   await input.pump(new Splitter(reader), onProgress);
   reader.end();
   const { received, accepted, anyAccepted, envelopes } = reader;

@@ -5,7 +5,7 @@ import { oneOf } from '../core/text.js';
 import type { EditChoice } from '../edits/apply.js';
 import { NO_CODE_SETS } from '../edits/code-sets/code-set.js';
 import type { Edit } from '../edits/edit.js';
-import { EDIT_LEVELS, type EditLevel } from '../edits/levels.js';
+import { EDIT_LEVELS, type EditLevel, PAPER_SOURCES, type PaperSource } from '../edits/levels.js';
 import { checkLayoutOverrides } from './layout-overrides.js';
 import type { Overseer } from './overseer.js';
 
@@ -20,6 +20,10 @@ export interface Progress {
 export interface Options {
   /** `guide` by default. */
   readonly edits?: EditLevel;
+  /** Says that the file's 837 claims came from paper, and how. */
+  readonly paper?: PaperSource;
+  /** The ids of edits to switch off, as `claimgate edits list` gives them. */
+  readonly disabledEdits?: readonly string[];
   /** The time of receipt. The same input and time give the same bytes. */
   readonly now?: Date;
   /** An IANA zone for the dates and times that are written; UTC by default. */
@@ -55,12 +59,15 @@ function checkChoice(name: string, value: string, choices: readonly string[]): v
 
 export function settle({
   edits = 'guide',
+  disabledEdits,
+  paper,
   now = new Date(),
   timeZone,
   rejectScope = 'claim',
   layouts,
 }: Options): Settings {
   checkChoice('edits', edits, EDIT_LEVELS);
+  if (paper !== undefined) checkChoice('paper', paper, PAPER_SOURCES);
   checkChoice('rejectScope', rejectScope, REJECT_SCOPES);
   if (!(now instanceof Date)) throw new UsageError('now must be a Date');
   if (layouts !== undefined) checkLayoutOverrides(layouts);
@@ -69,8 +76,8 @@ export function settle({
   return {
     edits,
     catalogue: [],
-    paper: undefined,
-    disabledEdits: new Set(),
+    paper,
+    disabledEdits: new Set(disabledEdits),
     codeSets: NO_CODE_SETS,
     stamp,
     rejectScope,

@@ -13,7 +13,7 @@ export async function readX12({ input, settings: given, log, outputs, onProgress
     answers: outputs && new Answers(outputs, settings),
     dropsClaims: true,
   });
-  await input.pump(new Tokenizer(reader), onProgress);
+  await input.pump(new Tokenizer(reader, settings.edits === 'medicare'), onProgress);
   reader.end();
   const { received, accepted, anyAccepted, envelopes, guides } = reader;
   const content = envelopes.received > 0 ? `X12 ${[...guides.keys()].join(', ')}`.trim() : '';

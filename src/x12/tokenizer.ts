@@ -1,7 +1,8 @@
 import type { Finding } from '../core/findings.js';
 import { decodeText, foldToAscii, groupDigits, quote } from '../core/text.js';
+import { UPPER_CASED, upperCase } from '../core/upper-case.js';
 import { HEADER_BYTES, type Header, readHeader } from './header.js';
-import { type Delimiters, IEA, MAX_SEGMENT_BYTES, MAX_SEGMENT_VALUES, packCode, Segment } from './segment.js';
+import { type Delimiters, GS, IEA, MAX_SEGMENT_BYTES, MAX_SEGMENT_VALUES, packCode, Segment } from './segment.js';
 import { StrayText } from './stray-text.js';
 
 export interface SegmentSink {
@@ -18,8 +19,9 @@ const ELEMENT = 1;
 const COMPONENT = 2;
 const TERMINATOR = 3;
 const BREAK = 4;
-const SUSPECT = 5;
-const FOREIGN = 6;
+const LOWER_CASE = 5;
+const SUSPECT = 6;
+const FOREIGN = 7;
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -44,6 +46,7 @@ export class Tokenizer {
   private line = 1;
   private inside = false;
   private warnedOfWrapping = false;
+  private warnedOfCase = false;
   private readonly meanings = new Uint8Array(256);
   /** Delimiters of more than one byte. */
   private wide: { readonly bytes: Buffer; readonly meaning: number }[] = [];
@@ -58,7 +61,10 @@ export class Tokenizer {
     return this.window.subarray(this.rawStart, this.rawEnd);
   }
 
-  constructor(private readonly sink: SegmentSink) {
+  constructor(
+    private readonly sink: SegmentSink,
+    private readonly upperCases = false,
+  ) {
     this.stray = new StrayText();
   }
 
@@ -129,6 +135,7 @@ export class Tokenizer {
 
   private openInterchange({ elements, delimiters, misPadded }: Header): void {
     this.meanings.fill(SUSPECT, 0, SPACE).fill(DATA, SPACE, 0x7f).fill(SUSPECT, 0x7f).fill(FOREIGN, 0x80);
+    if (this.upperCases) this.meanings.fill(LOWER_CASE, 0x61, 0x7b);
     this.meanings[LF] = this.meanings[CR] = delimiters.terminator === '\n' ? TERMINATOR : BREAK;
     this.wide = [];
     this.declare(delimiters.element, ELEMENT);
@@ -201,16 +208,24 @@ export class Tokenizer {
     firsts[element + 1] = value;
     current.count = element;
     current.code = firsts[1] === 1 ? packCode(bytes, 0, ends[0]) : -1;
-    current.suspect = oddest !== DATA;
+    current.suspect = oddest > LOWER_CASE;
     current.remarks = undefined;
     current.line = this.line;
     if (oddest === FOREIGN) foldSegment(current);
+    if (oddest !== DATA && this.upperCases) this.upperCase(current);
     this.rawStart = from;
     this.rawEnd = at;
     if (size > 0) this.emit(meaning === TERMINATOR, breaks);
     this.line += breaks;
     // A line break that ends a segment is left to be counted with the padding.
     return meaning === TERMINATOR && (window[at - 1] === LF || window[at - 1] === CR) ? at - 1 : at;
+  }
+
+  /** The ids in the ISA and GS name mailboxes, and stay as they were sent. */
+  private upperCase({ code, bytes, ends, firsts, count }: Segment): void {
+    if (code === GS || !upperCase(bytes, ends[0], ends[firsts[count + 1] - 1]) || this.warnedOfCase) return;
+    this.warnedOfCase = true;
+    this.warn('X12.file.upper-case', UPPER_CASED);
   }
 
   private wideAt(at: number, limit: number): (typeof this.wide)[number] | undefined {
