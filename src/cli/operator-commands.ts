@@ -1,6 +1,5 @@
 // The operator's commands: each calls src/gateway/operator, prints the result, and gives the exit status.
 import { existsSync } from 'node:fs';
-import { userInfo } from 'node:os';
 import { UsageError } from '../core/errors.js';
 import { plural } from '../core/text.js';
 import { ledgerLocation, readConfig } from '../gateway/config.js';
@@ -14,6 +13,7 @@ import { restore } from '../gateway/operator/restore.js';
 import { readStatus } from '../gateway/operator/status.js';
 import { viewFile } from '../gateway/operator/views.js';
 import { openSite, type Site } from '../gateway/site.js';
+import { actor } from './actor.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from './exit.js';
 import type { SiteFlags } from './gateway-commands.js';
 import { section, totalsTable } from './layout.js';
@@ -21,15 +21,6 @@ import { blockTable, outcomeOf, printClaims, printFile, printFiles, printStatus 
 import { printBackup, printDay, printPurge, printRestore } from './print-upkeep.js';
 
 const STILL_QUEUED = 'The work is queued, and not done yet; "claimgate status" says what it waits for.';
-
-function actor(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container's user may have no name.
-    return `uid ${process.getuid?.()}`;
-  }
-}
 
 function print(flags: SiteFlags, data: object, lines: readonly string[], isWell = true): void {
   process.stdout.write(`${flags.json ? JSON.stringify(data) : lines.join('\n')}\n`);

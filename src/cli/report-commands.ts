@@ -1,5 +1,10 @@
 // Declares the reports. Their code is loaded only when one is run.
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+
+function quarter(text: string): string {
+  if (!/^2\d{3}-?Q[1-4]$/i.test(text)) throw new InvalidArgumentError('Expected a quarter, such as 2026Q3.');
+  return text.replace('-', '').toUpperCase();
+}
 
 export function addReportCommands(program: Command): void {
   const group = program.command('report').description("write one of CMS's reports as CSV");
@@ -10,5 +15,12 @@ export function addReportCommands(program: Command): void {
       .option('--config <file>', 'the configuration', 'claimgate.yaml')
       .option('--out <file>', 'write here, not to standard output');
 
-  report('edit-status', 'every edit, and whether it is on (CR 5927)');
+  for (const [name, description] of [
+    ['edit-status', 'every edit, and whether it is active (CR 5927)'],
+    ['edit-changes', 'the edits that were switched in the quarter, or are off the standard (CR 5927)'],
+  ] as const) {
+    report(name, description)
+      .option('--quarter <quarter>', 'such as 2026Q3 (default: this one)', quarter)
+      .action(async (flags) => (await import('./run-edits.js')).runEditReport(name, flags));
+  }
 }

@@ -32,7 +32,8 @@ export function claimBalance(watch: Watch, report: FaultSink): void {
     lines++;
   });
   watch.segment('2400', service, (segment) => {
-    const cents = segment.exactCents(charge);
+    // Extra decimals that were let through are cut, as they are in the flat file.
+    const cents = segment.exactCents(charge) ?? (segment.faulty ? undefined : segment.countCents(charge));
     if (cents === undefined) total = undefined;
     sum += cents ?? 0n;
     charges++;

@@ -1,5 +1,6 @@
 // Medicare's edits for pharmacy claims. A value that the guide level refused reads as empty, and is not judged again.
 import { quote } from '../core/text.js';
+import { editOf } from '../ncpdp/problem.js';
 import type { NcpdpSegment } from '../ncpdp/segment.js';
 import type { Segments, Transmission } from '../ncpdp/transmission.js';
 import { CLAIM, COMPOUND, INSURANCE, PRICING } from '../ncpdp/wire.js';
@@ -15,7 +16,14 @@ const CLAIM_NPIS = [
   ['03', '421-DL', '468-2E', '01'],
 ] as const;
 
-export function applyMedicareEdits({ header, shared, claims }: Transmission): void {
+export function applyMedicareEdits(transmission: Transmission, disabled: ReadonlySet<string>): void {
+  const { problems } = transmission;
+  const earlier = problems.length;
+  checkTransmission(transmission);
+  if (disabled.size > 0) problems.push(...problems.splice(earlier).filter((it) => !disabled.has(editOf(it))));
+}
+
+function checkTransmission({ header, shared, claims }: Transmission): void {
   checkNpi(header, '201-B1', '202-B2', '01', UNSUPPORTED_QUALIFIER);
   const insurance = shared.get(INSURANCE);
   const member = insurance?.text('302-C2');

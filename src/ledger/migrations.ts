@@ -79,6 +79,7 @@ const TABLES: readonly (readonly [name: string, columns: Columns, key?: string])
   ['days', 'id id, date text, sequence int, closed_at text, scheduled int'],
   ['fingerprints', 'key text, file_id int, seen_at text', 'key'],
   ['fetches', 'mailbox text, name text, sha256 text, token text, archived int =0', 'mailbox name sha256'],
+  ['edit_switches', 'id id, edit text, medium text, enabled int, actor text, at text, reason text'],
   ['purges', 'token text', 'token'],
   ['counters', 'name text, value int', 'name'],
   ['notices', 'name text, since text, message text', 'name'],

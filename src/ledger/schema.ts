@@ -1,5 +1,6 @@
 // The ledger's tables. Times are ISO strings in UTC, and amounts are decimal strings, which no engine rounds.
 import type { Generated, Kysely, Selectable } from 'kysely';
+import type { EditSwitch } from '../edits/switches.js';
 
 type Nullable<T> = Generated<T | null>;
 
@@ -252,6 +253,7 @@ export interface Tables {
   envelopes: EnvelopeTable;
   events: EventTable;
   days: DayTable;
+  edit_switches: Omit<EditSwitch, 'enabled'> & { id: Generated<number>; enabled: number };
   /** What has been accepted, for telling duplicates. */
   fingerprints: { key: string; file_id: number; seen_at: string };
   /** Polled files that may still be on their server. */

@@ -187,7 +187,8 @@ export class BatchReader implements WireSink, Outcome {
       this.warnedOfCase = true;
       this.log.add({ edit: 'NCPDP.file.upper-case', severity: 'warning', message: UPPER_CASED, line });
     }
-    if (this.settings.edits === 'medicare' && transmission.supported) applyMedicareEdits(transmission, this.settings.disabledEdits);
+    if (this.settings.edits === 'medicare' && transmission.supported)
+      applyMedicareEdits(transmission, this.settings.disabledEdits);
     this.settings.overseer?.checkTransmission(transmission);
     this.report(transmission.problems, bytes, {
       line,

@@ -7,6 +7,7 @@ import { applyEdits } from '../edits/apply.js';
 import { claimTooLong, MAX_CLAIM_SEGMENTS } from '../edits/claim-limit.js';
 import type { EditContext } from '../edits/edit.js';
 import { checkSt, checkTrailer, missingTrailer } from '../edits/envelope.js';
+import { excuseMisfit, flagsMisfits } from '../edits/picture-edit.js';
 import { applySetEdits } from '../edits/set-edits.js';
 import { checkElements } from '../x12/elements.js';
 import { editOf, type Fault, type FaultSink, isError } from '../x12/fault.js';
@@ -48,6 +49,7 @@ export class SetReader implements Visitor {
   private readonly reportInTrailer: FaultSink = (fault) => {
     if (fault.rule === 'too-many' || fault.segment.remarks) this.fault(fault);
   };
+  private readonly reportInElement: FaultSink;
   private readonly header = new Segment();
 
   private destination: Destination | undefined = undefined;
@@ -73,6 +75,7 @@ export class SetReader implements Visitor {
     this.unitCode = guide.unit ? codeOf(guide.unit.segment) : -1;
     applySetEdits(this.watch, this.report);
     const { settings, envelope } = context;
+    this.reportInElement = flagsMisfits(guide, settings) ? (fault) => this.fault(excuseMisfit(fault)) : this.report;
     // What a claims system sends out has been adjudicated, and is held only to its guide.
     if (context.dropsClaims) {
       const report: FaultSink = (fault) => this.editFault(fault);
@@ -159,7 +162,7 @@ export class SetReader implements Visitor {
 
   placed(segment: Segment, node: SegmentNode): void {
     segment.faulty = false;
-    checkElements(segment, node, node.code === SE ? this.reportInTrailer : this.report);
+    checkElements(segment, node, node.code === SE ? this.reportInTrailer : this.reportInElement);
     for (const hook of this.watch.segmentHooks[node.index]) hook(segment);
     if (!this.rejected && !this.scopes?.dropping && node.code !== SE) this.destination?.write(segment, node);
   }

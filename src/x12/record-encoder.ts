@@ -9,7 +9,7 @@ const LF = 0x0a;
 
 export const NO_LOOP: Buffer = Buffer.from('      ');
 
-/** Appends one record. The segment has passed its element checks, so every value has a slot that it fits. */
+/** Appends one record. The segment has passed its element checks, so every value has a slot; misfits.ts marks any that overflows. */
 export function encodeRecord(
   spool: Spool,
   plan: RecordPlan,

@@ -1,0 +1,132 @@
+// The edits commands, and the two reports on the edits' status.
+import { existsSync, writeFileSync } from 'node:fs';
+import { UsageError } from '../core/errors.js';
+import { printable, quote } from '../core/text.js';
+import { NO_CODE_SETS } from '../edits/code-sets/code-set.js';
+import { EDITS, type EditEntry, findEdit } from '../edits/describe.js';
+import type { EditLevel } from '../edits/levels.js';
+import { type EditSetup, type EditState, type EditStatus, type EditSwitch, editStatus } from '../edits/switches.js';
+import type { Config } from '../gateway/config.js';
+import type { EditReport } from '../reports/edit-status.js';
+import { settle } from '../translate/settings.js';
+import { actor } from './actor.js';
+import { clock, section, table } from './layout.js';
+
+const DEFAULT_CONFIG = 'claimgate.yaml';
+const UNCONFIGURED: EditSetup = { edits: 'medicare', codeSets: NO_CODE_SETS, switches: [] };
+
+interface EditFlags {
+  readonly config?: string;
+  readonly json?: boolean;
+}
+
+async function loadConfig({ config = DEFAULT_CONFIG }: EditFlags): Promise<Config> {
+  return (await import('../gateway/config.js')).readConfig(config);
+}
+
+async function findConfig(flags: EditFlags): Promise<Config | undefined> {
+  return flags.config !== undefined || existsSync(DEFAULT_CONFIG) ? loadConfig(flags) : undefined;
+}
+
+async function setupOf(config: Config | undefined): Promise<EditSetup> {
+  if (!config) return UNCONFIGURED;
+  const { switchesOf } = await import('../gateway/edit-switches.js');
+  const { edits, codeSets } = settle(config);
+  return { edits, codeSets, switches: await switchesOf(config) };
+}
+
+function entryOf(id: string): EditEntry {
+  const entry = findEdit(id);
+  if (!entry) throw new UsageError(`there is no edit ${quote(id)}; "claimgate edits list" names them`);
+  return entry;
+}
+
+function print({ json }: EditFlags, data: object, lines: readonly string[]): void {
+  process.stdout.write(`${json ? JSON.stringify(data) : lines.join('\n')}\n`);
+}
+
+export async function runList(flags: EditFlags & { level?: EditLevel; state?: EditState }): Promise<void> {
+  const setup = await setupOf(await findConfig(flags));
+  const edits = EDITS.map((entry) => editStatus(entry, setup))
+    .filter(({ level }) => (flags.level ?? level) === level)
+    .filter(({ electronic, paper }) => !flags.state || [electronic, paper].includes(flags.state));
+  const rows = edits
+    .filter(({ switchable }) => switchable)
+    .map((it) => [
+      it.id,
+      it.level,
+      it.electronic,
+      it.paper,
+      it.statuses.join(' ') || null,
+      it.cms ?? null,
+      it.inactive ? `${it.description} Inactive: ${it.inactive}.` : it.description,
+    ]);
+  const families = edits.filter(({ switchable }) => !switchable).map(({ id, description }) => [id, description]);
+  const lines = [
+    ...table(['edit', 'level', 'electronic', 'paper', 'statuses', "CMS's reference", 'rule'], rows),
+    ...section('Guide-level rules, which cannot be switched off', table(['', ''], families)),
+  ];
+  print(flags, { edits }, edits.length > 0 ? lines : ['No edit matches.']);
+}
+
+function explain(status: EditStatus, zone: string | undefined): string[] {
+  const facts = Object.entries({
+    level: status.level,
+    'applies to': status.kinds.join(', '),
+    statuses: status.statuses.join(', '),
+    "CMS's reference": status.cms,
+    'code set': status.codeSet,
+    electronic: status.electronic,
+    paper: status.paper,
+    inactive: status.inactive,
+    switch: status.partOf ?? (status.switchable ? undefined : 'none: a guide-level rule always applies'),
+  }).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  const history = status.history.map((it) => [
+    clock(it.at, zone),
+    it.enabled ? 'on' : 'off',
+    it.medium,
+    it.actor,
+    it.reason,
+  ]);
+  return [
+    `${printable(status.id)}: ${status.description}`,
+    ...table(['', ''], facts).map((line) => `  ${line}`),
+    ...section('History', table(['when', 'switched', 'medium', 'who', 'why'], history)),
+  ];
+}
+
+export async function runShow(id: string, flags: EditFlags): Promise<void> {
+  const entry = entryOf(id);
+  const config = await findConfig(flags);
+  const status = editStatus(entry, await setupOf(config));
+  print(flags, status, explain(status, config?.timeZone));
+}
+
+export async function runSwitch(
+  id: string,
+  enabled: boolean,
+  flags: EditFlags & Pick<EditSwitch, 'medium' | 'reason'>,
+): Promise<void> {
+  const entry = entryOf(id);
+  const config = await loadConfig(flags);
+  const { switchEdit } = await import('../gateway/operator/switch-edit.js');
+  const { medium, reason } = flags;
+  const changed = await switchEdit(config, entry, { enabled, medium, reason, actor: actor() });
+  const status = editStatus(entry, await setupOf(config));
+  const note = changed ? [] : ['', `It was switched ${enabled ? 'on' : 'off'} already, so nothing is recorded.`];
+  print(flags, { ...status, changed }, [...explain(status, config.timeZone), ...note]);
+}
+
+export async function runEditReport(
+  report: EditReport,
+  flags: EditFlags & { readonly quarter?: string; readonly out?: string },
+): Promise<void> {
+  const config = await loadConfig(flags);
+  const { editReport, quarterOf } = await import('../reports/edit-status.js');
+  const dateOf = (time: string): string => clock(time, config.timeZone).slice(0, 10);
+  const quarter = flags.quarter ?? quarterOf(dateOf(new Date().toISOString()));
+  const csv = editReport(report, await setupOf(config), quarter, dateOf);
+  // Without the mark, Excel would misread a reason that is not ASCII.
+  if (flags.out === undefined) process.stdout.write(csv);
+  else writeFileSync(flags.out, `\ufeff${csv}`);
+}
