@@ -7,13 +7,26 @@ function quarter(text: string): string {
 }
 
 export function addReportCommands(program: Command): void {
-  const group = program.command('report').description("write one of CMS's reports as CSV");
+  const group = program.command('report').description("write one of CMS's reports");
   const report = (name: string, description: string): Command =>
     group
       .command(name)
       .description(description)
       .option('--config <file>', 'the configuration', 'claimgate.yaml')
       .option('--out <file>', 'write here, not to standard output');
+
+  for (const [name, description] of [
+    ['top-errors', 'the Top 10 Error Report (CR 7289)'],
+    ['error-rate', 'the Submitter Error Rate Report (CR 7289)'],
+    ['ert', 'the ERTH and ERTD error records, of 500 bytes (CR 7289)'],
+  ] as const) {
+    report(name, description)
+      .option('--from <date>', 'the first day of receipt, such as 2026-01-01')
+      .option('--to <date>', 'the last day of receipt')
+      .option('--workload <number>', 'only this workload')
+      .option('--test', 'test files, in place of production files')
+      .action(async (flags) => (await import('./error-report-commands.js')).runErrorReport(name, flags));
+  }
 
   for (const [name, description] of [
     ['edit-status', 'every edit, and whether it is active (CR 5927)'],

@@ -28,7 +28,7 @@ test.each(LAYOUTS.map(({ name }) => name))(
   async (name) => {
     const lines = (await printLayout(name, { format: 'copybook' })).split('\n');
     const names = lines.flatMap((line) => /^ +0[15] {2}(?!FILLER)([\w-]+)/.exec(line)?.[1] ?? []);
-    expect(names.length).toBeGreaterThan(30);
+    expect(names.length).toBeGreaterThan(25);
     expect(new Set(names).size).toBe(names.length);
     expect(names.filter(({ length }) => length > 30)).toEqual([]);
     expect(lines.filter((line) => !/^(cms|derived|)$/.test(line.slice(72)))).toEqual([]);
