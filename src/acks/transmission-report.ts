@@ -2,7 +2,7 @@
 import type { Stamp } from '../core/dates.js';
 import { formatFinding } from '../core/format-finding.js';
 import type { Report } from '../core/report.js';
-import { formatTotals } from '../core/report.js';
+import { formatInactive, formatTotals } from '../core/report.js';
 import { groupDigits, plural, printable } from '../core/text.js';
 
 export interface Transmission {
@@ -34,6 +34,7 @@ export function transmissionReport(
     `Result      ${VERDICTS[report.status]}`,
     '',
     ...formatTotals(report),
+    ...formatInactive(report),
     '',
     report.findingCount === 0 ? 'No problems were found.' : `${plural(report.findingCount, 'finding')}:`,
     ...report.findings.map((finding) => `\n${formatFinding(finding, file.name)}`),

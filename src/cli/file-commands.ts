@@ -33,13 +33,14 @@ export async function runFileCommand(
 ): Promise<number> {
   const config =
     flags.config === undefined ? undefined : (await import('../gateway/config.js')).readConfig(flags.config);
-  const { edits, rejectScope, timeZone, layouts } = config ?? {};
+  const { edits, rejectScope, timeZone, layouts, codeSets } = config ?? {};
   const options: Options = {
     rejectScope,
     timeZone,
     layouts,
+    codeSets,
     edits: flags.edits ?? edits,
-    disabledEdits: config && command !== 'balance' ? await disabledEditsOf(config) : undefined,
+    disabledEdits: config && command !== 'balance' ? await disabledEditsOf(config, flags) : undefined,
     paper: flags.paper,
     now: flags.now === undefined ? new Date() : parseIsoTime(flags.now),
   };
@@ -62,9 +63,9 @@ export async function runFileCommand(
   return status;
 }
 
-async function disabledEditsOf(config: Config): Promise<string[]> {
+async function disabledEditsOf(config: Config, { paper }: FileFlags): Promise<string[]> {
   const { switchesOf } = await import('../gateway/edit-switches.js');
-  return disabledBy(await switchesOf(config), 'electronic');
+  return disabledBy(await switchesOf(config), paper ? 'paper' : 'electronic');
 }
 
 function operate(command: CommandName, source: Source, options: Options, out: string | undefined): Promise<Report> {

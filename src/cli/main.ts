@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { discardSpools } from '../core/spool.js';
 import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
+import { addCodesCommands } from './codes-commands.js';
 import { addEditCommands } from './edit-commands.js';
 import { describeFailure, EXIT_FAILURE } from './exit.js';
 import type { FileFlags } from './file-commands.js';
@@ -102,6 +103,7 @@ program
   });
 
 addGatewayCommands(program);
+addCodesCommands(program);
 addEditCommands(program);
 addReportCommands(program);
 addSimulateCommand(program);

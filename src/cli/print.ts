@@ -1,5 +1,5 @@
 import { formatFinding } from '../core/format-finding.js';
-import { formatTotals, type Report } from '../core/report.js';
+import { formatInactive, formatTotals, type Report } from '../core/report.js';
 import { groupDigits, plural, printable } from '../core/text.js';
 import type { BalanceReport, BlockReport, BlockTotals } from '../translate/balance.js';
 
@@ -25,6 +25,7 @@ export function formatReport(report: Report | BalanceReport, stream: NodeJS.Writ
   const details = [
     ...('blocks' in report ? report.blocks.flatMap(formatBlock) : []),
     ...formatTotals(report),
+    ...formatInactive(report),
     ...report.outputs.map(({ path = '' }) => `wrote ${printable(path)}`),
   ];
   return [

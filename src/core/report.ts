@@ -1,6 +1,6 @@
 import type { Finding, FindingLog } from './findings.js';
 import { formatCents, type Tally } from './money.js';
-import { groupDigits } from './text.js';
+import { groupDigits, plural } from './text.js';
 
 export type OutputKind = 'flat' | 'x12' | 'ncpdp' | 'trn' | 'ta1' | '999' | '277ca' | 'response' | 'receipt';
 
@@ -27,6 +27,8 @@ export interface Report {
   readonly findingCount: number;
   /** The first 1,000. */
   readonly findings: readonly Finding[];
+  /** The ids of edits that were not applied, since their code sets are not loaded. Absent if there are none. */
+  readonly inactiveEdits?: readonly string[];
   readonly outputs: readonly Output[];
 }
 
@@ -35,11 +37,12 @@ export interface Outcome {
   readonly accepted: Tally;
   /** Whether anything went on, even if it has no units, as a 999 has none. */
   readonly anyAccepted: boolean;
+  readonly inactiveEdits?: readonly string[];
 }
 
 export function summarise(
   input: string,
-  { received, accepted, anyAccepted }: Outcome,
+  { received, accepted, anyAccepted, inactiveEdits }: Outcome,
   log: FindingLog,
 ): Omit<Report, 'outputs'> {
   const partly = anyAccepted ? 'partial' : 'rejected';
@@ -51,7 +54,13 @@ export function summarise(
     rejected: { units: received.units - accepted.units, amount: formatCents(received.cents - accepted.cents) },
     findingCount: log.count,
     findings: log.kept,
+    ...(inactiveEdits?.length ? { inactiveEdits } : {}),
   };
+}
+
+/** One line, or none. */
+export function formatInactive({ inactiveEdits }: Pick<Report, 'inactiveEdits'>): string[] {
+  return inactiveEdits ? [`${plural(inactiveEdits.length, 'edit')} not applied, for want of a code set.`] : [];
 }
 
 /** A small table of received, accepted and rejected. */

@@ -107,6 +107,7 @@ export const SCHEMA = z.strictObject({
     )
     .optional(),
   layouts: z.string().min(1, 'expected the name of a folder').optional(),
+  codeSets: path.default('var/codes'),
 
   database: z.union([path, secret], 'expected a path, { env: NAME } or { file: PATH }').default('var/ledger.db'),
   archive: path.default('var/archive'),

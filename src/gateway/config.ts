@@ -54,13 +54,14 @@ export function readConfig(path: string): Config {
   const conflict = findConflict(result.data);
   if (conflict) throw refuse(conflict.path, conflict.message);
   const root = dirname(resolve(path));
-  const { layouts, archive } = result.data;
+  const { layouts, archive, codeSets } = result.data;
   return {
     ...result.data,
     path,
     root,
     refuse,
     archive: resolve(root, archive),
+    codeSets: resolve(root, codeSets),
     layouts: layouts && resolve(root, layouts),
   };
 }

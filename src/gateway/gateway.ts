@@ -10,6 +10,7 @@ import { closeDayIfDue } from './close-day.js';
 import { type Config, ledgerLocation } from './config.js';
 import { ControlNumbers } from './control-numbers.js';
 import { Courier } from './courier.js';
+import { logInactiveEdits } from './inactive-edits.js';
 import { admitFile } from './intake.js';
 import { Lanes, REMOTE } from './lanes.js';
 import { describeError, type Logger } from './log.js';
@@ -91,7 +92,7 @@ export class Gateway {
     if (!lock) return false;
     let listener: { close(): Promise<void> } | undefined;
     try {
-      settle(config);
+      await logInactiveEdits(settle(config), this.log);
       await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
       await ledger.deleteFrom('notices').execute();
       await this.courier.sweep();

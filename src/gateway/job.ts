@@ -26,7 +26,10 @@ export interface Job {
   readonly source: string;
   /** For the outputs; it starts empty. */
   readonly folder: string;
-  readonly options: Pick<Options, 'edits' | 'disabledEdits' | 'paper' | 'rejectScope' | 'timeZone' | 'layouts' | 'now'>;
+  readonly options: Pick<
+    Options,
+    'edits' | 'disabledEdits' | 'paper' | 'rejectScope' | 'timeZone' | 'layouts' | 'codeSets' | 'now'
+  >;
   /** The partner that sent the file; undefined for a claims system. */
   readonly partner: Partner | undefined;
   /** The delimiters of each partner's id that has its own. */

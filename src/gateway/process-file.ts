@@ -77,7 +77,7 @@ async function reroute(site: Site, file: FileRow): Promise<Processed> {
 }
 
 function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimNumbers' | 'envelopeNumbers'>): Job {
-  const { edits, rejectScope, timeZone, layouts, partners, systems, workloadChanges, archive } = config;
+  const { edits, rejectScope, timeZone, layouts, codeSets, partners, systems, workloadChanges, archive } = config;
   const delimiters = Object.values(file.role === 'system' ? partners : {}).flatMap(({ ids, delimiters: own }) =>
     own ? ids.map((id) => [id, own] as const) : [],
   );

@@ -4,6 +4,7 @@ import { UsageError } from '../core/errors.js';
 import { oneOf } from '../core/text.js';
 import type { EditChoice } from '../edits/apply.js';
 import { NO_CODE_SETS } from '../edits/code-sets/code-set.js';
+import { openCodeSets } from '../edits/code-sets/folder.js';
 import type { Edit } from '../edits/edit.js';
 import { EDIT_LEVELS, type EditLevel, PAPER_SOURCES, type PaperSource } from '../edits/levels.js';
 import { checkLayoutOverrides } from './layout-overrides.js';
@@ -32,6 +33,8 @@ export interface Options {
   readonly rejectScope?: (typeof REJECT_SCOPES)[number];
   /** A folder of layout files that override the built-in ones. */
   readonly layouts?: string;
+  /** The folder that `claimgate codes import` fills. Without it, the edits that need a code set are inactive. */
+  readonly codeSets?: string;
   /** The name of an input that is not a path; `stdin` by default. */
   readonly name?: string;
   readonly onProgress?: (progress: Progress) => void;
@@ -65,6 +68,7 @@ export function settle({
   timeZone,
   rejectScope = 'claim',
   layouts,
+  codeSets,
 }: Options): Settings {
   checkChoice('edits', edits, EDIT_LEVELS);
   if (paper !== undefined) checkChoice('paper', paper, PAPER_SOURCES);
@@ -78,7 +82,7 @@ export function settle({
     catalogue: [],
     paper,
     disabledEdits: new Set(disabledEdits),
-    codeSets: NO_CODE_SETS,
+    codeSets: codeSets === undefined ? NO_CODE_SETS : openCodeSets(codeSets),
     stamp,
     rejectScope,
     layouts,

@@ -1,3 +1,4 @@
+import { inactiveEdits } from '../edits/code-sets/inactive.js';
 import { Tokenizer } from '../x12/tokenizer.js';
 import { Answers } from './answers.js';
 import { FlatDestination } from './flat-destination.js';
@@ -17,5 +18,7 @@ export async function readX12({ input, settings: given, log, outputs, onProgress
   reader.end();
   const { received, accepted, anyAccepted, envelopes, guides } = reader;
   const content = envelopes.received > 0 ? `X12 ${[...guides.keys()].join(', ')}`.trim() : '';
-  return { received, accepted, anyAccepted, envelopes, content };
+  const transactions = [...guides.values()].map(({ guide }) => guide);
+  const inactive = inactiveEdits(catalogue, transactions, settings);
+  return { received, accepted, anyAccepted, envelopes, content, inactiveEdits: inactive };
 }

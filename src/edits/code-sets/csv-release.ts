@@ -1,0 +1,97 @@
+// A code set as a spreadsheet saves it.
+import { CsvError, type Info, parse } from 'csv-parse/sync';
+import { UsageError } from '../../core/errors.js';
+import { quote } from '../../core/text.js';
+import { type Entry, parseDay, type Release } from './release.js';
+import { spellCode } from './spelling.js';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const MAX_TITLE_ROWS = 30;
+const HEADINGS = {
+  code: /^(code|codes|hcpc|hcpcs|cpt|cdt|ndc|modifier|state|taxonomy|(hcpcs|cpt|cdt|icd10(cm|pcs)?|diagnosis|procedure|modifier|rev|revenue|ndc|ndcpackage|taxonomy|reason|placeofservice|pos|state)code)$/,
+  description: /^(code|long|short|display)?(description|desc|name)$/,
+  from: /^(effective|effectivefrom|eff|start|from|begin|validfrom|added|add)(date|dt)?$/,
+  to: /^(end|effectiveto|effectiveend|obsolete|termination|term|stop|to|through|thru|validto|expiration|expiry|deactivation)(date|dt)?$/,
+};
+
+type Columns = Record<keyof typeof HEADINGS, number>;
+
+interface Row {
+  readonly record: string[];
+  readonly info: Info;
+}
+
+const plain = (heading: string): string => heading.toLowerCase().replace(/\(.*\)|[^a-z\d]/g, '');
+
+function rowsOf(text: string, delimiter: string, to?: number): Row[] {
+  const options = {
+    delimiter,
+    to,
+    info: true,
+    relax_column_count: true,
+    relax_quotes: true,
+    ltrim: delimiter !== '\t',
+  };
+  return parse(text, options) as unknown as Row[];
+}
+
+function columnsOf({ record }: Row): Columns {
+  const find = (form: RegExp): number => record.findIndex((heading) => form.test(plain(heading)));
+  const { code, description, from, to } = HEADINGS;
+  const exact = find(/^code$/);
+  return { code: exact < 0 ? find(code) : exact, description: find(description), from: find(from), to: find(to) };
+}
+
+/** The row and the delimiter that give the most headings, so that a title is not taken for them. */
+function findHeadings(text: string): { delimiter: string; at: number; columns: Columns } {
+  let best: ReturnType<typeof findHeadings> | undefined;
+  let most = 0;
+  let failure = new UsageError('it is no release of CMS\'s, and has no row of headings with a column "Code"');
+  for (const delimiter of DELIMITERS) {
+    try {
+      for (const [at, row] of rowsOf(text, delimiter, MAX_TITLE_ROWS).entries()) {
+        const columns = columnsOf(row);
+        const found = Object.values(columns).filter((column) => column >= 0).length;
+        if (columns.code >= 0 && found > most) [best, most] = [{ delimiter, at, columns }, found];
+      }
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+      failure = new UsageError(error.message);
+    }
+  }
+  if (!best) throw failure;
+  return best;
+}
+
+export function readCsvRelease(text: string, set: string): Release {
+  const { delimiter, at, columns } = findHeadings(text);
+  const rows = rowsOf(text, delimiter);
+  const headings = rows[at].record;
+  // Dates under a heading that is not understood would leave ended codes in force.
+  const unread = headings.find((it, column) => /date$/.test(plain(it)) && !Object.values(columns).includes(column));
+  if (unread !== undefined && (columns.from < 0 || columns.to < 0))
+    throw new UsageError(`rename the column ${quote(unread)} to "Effective date" or "End date", or remove it`);
+  const entries: Entry[] = [];
+  let padded = 0;
+  for (const { record, info } of rows.slice(at + 1)) {
+    if (record.every((cell) => cell.trim() === '')) continue;
+    const refuse = (problem: string): UsageError => new UsageError(`line ${info.lines}: ${problem}`);
+    const cell = (column: number): string => record[column]?.trim() ?? '';
+    const date = (column: number): number | undefined => {
+      if (cell(column) === '') return undefined;
+      const day = parseDay(cell(column));
+      if (day < 0) throw refuse(`${quote(cell(column))} is not a date such as 2026-01-31 or 1/31/2026`);
+      return day;
+    };
+    if (record.slice(headings.length).some((extra) => extra.trim() !== ''))
+      throw refuse('the row has more cells than there are headings');
+    const written = cell(columns.code);
+    const code = spellCode(set, written);
+    if (code === undefined) throw refuse(`${quote(written)} is not a code of ${set}; keep the column as text`);
+    if (/^\d+$/.test(written) && code !== written) padded++;
+    const [from, to] = [date(columns.from), date(columns.to)];
+    if (from && to && to < from) throw refuse(`${code} ends before it starts`);
+    entries.push({ code, description: cell(columns.description), from, to });
+  }
+  return { set, entries, padded };
+}

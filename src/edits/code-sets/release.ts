@@ -1,0 +1,100 @@
+// A release of a code set, and what it does to the periods that are kept.
+import { readDate } from '../../core/dates.js';
+import { UsageError } from '../../core/errors.js';
+import { isoDate, NO_END, NO_START, type Period } from './code-set.js';
+import type { StoredSet } from './folder.js';
+
+export interface Entry {
+  readonly code: string;
+  readonly description: string;
+  readonly from?: number;
+  readonly to?: number;
+}
+
+export interface Release {
+  readonly set: string;
+  readonly entries: readonly Entry[];
+  /** How many codes regained leading zeros. */
+  readonly padded?: number;
+}
+
+export interface Terms {
+  /** The day on which the release takes effect. */
+  readonly effective?: number;
+  /** It is a supplement, so what it leaves out stays. */
+  readonly add?: boolean;
+}
+
+export interface Merged extends StoredSet {
+  readonly added: number;
+  readonly ended: number;
+}
+
+const DAY_MS = 86_400_000;
+const EXCEL_DAY_ZERO = Date.UTC(1899, 11, 30);
+const dayOf = (time: number): number => Number(new Date(time).toISOString().slice(0, 10).replaceAll('-', ''));
+const dayBefore = (date: number): number => dayOf(Date.parse(isoDate(date)) - DAY_MS);
+
+/** ISO, CCYYMMDD, the US order, or Excel's count of days; any time of day is ignored. -1 for anything else. */
+export function parseDay(written: string): number {
+  const text = written.replace(/[ T]\d\d?:\d\d.*$/, '');
+  if (/^[2-7]\d{4}$/.test(text)) return dayOf(EXCEL_DAY_ZERO + Number(text) * DAY_MS);
+  const us = /^(\d\d?)[/-](\d\d?)[/-](\d\d|\d{4})$/.exec(text);
+  const iso = /^(\d{4})[/-](\d\d?)[/-](\d\d?)$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text);
+  const [year, month, day] = us ? [us[3], us[1], us[2]] : (iso?.slice(1) ?? []);
+  if (!year) return -1;
+  const century = year.length === 4 ? '' : Number(year) < 70 ? '20' : '19';
+  return readDate(Buffer.from(century + year + month.padStart(2, '0') + day.padStart(2, '0')), 0, 8);
+}
+
+function byCode<Item>(items: readonly Item[], codeOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) groups.get(codeOf(item))?.push(item) ?? groups.set(codeOf(item), [item]);
+  return groups;
+}
+
+export function mergeRelease(old: StoredSet | undefined, { set, entries }: Release, { effective, add }: Terms): Merged {
+  if (old && effective !== undefined && effective < old.release)
+    throw new UsageError(
+      `${set} has the release of ${isoDate(old.release)}; import releases oldest first, starting again with --replace`,
+    );
+  const start = (): number => {
+    if (effective !== undefined) return effective;
+    throw new UsageError(`this release adds or drops codes of ${set}; give the day it takes effect with --effective`);
+  };
+  // Without a date, the release speaks of the same day as the one before it.
+  const day = effective ?? old?.release ?? NO_START;
+  const eve = day === NO_START ? NO_START : dayBefore(day);
+  const before = byCode(old?.periods ?? [], ([code]) => code);
+  const after = byCode(entries, ({ code }) => code);
+  const periods: Period[] = [];
+  let added = 0;
+  let ended = 0;
+
+  for (const [code, listed] of after) {
+    const own = before.get(code) ?? [];
+    if (own.length === 0) added++;
+    const last = own.at(-1);
+    const spells = new Map<number, Period>();
+    for (const { from: given, to = NO_END, description } of listed) {
+      const goesOn = last && (last[2] === NO_END || to <= last[2] || (effective !== undefined && last[2] >= eve));
+      const begins = given ?? (goesOn ? last[1] : old ? start() : day);
+      const from = begins > to ? NO_START : begins;
+      spells.set(from, [code, from, Math.max(to, spells.get(from)?.[2] ?? to), description]);
+    }
+    const first = Math.min(...spells.keys());
+    periods.push(...own.filter(([, , to]) => to < first), ...[...spells.values()].sort((a, b) => a[1] - b[1]));
+  }
+  for (const [code, own] of before) {
+    if (after.has(code)) continue;
+    if (add || own.every(([, , to]) => (effective === undefined ? to !== NO_END : to < effective))) {
+      periods.push(...own);
+      continue;
+    }
+    ended++;
+    for (const [, from, to, description] of own)
+      if (from < start()) periods.push([code, from, Math.min(to, eve), description]);
+  }
+  periods.sort(([a], [b]) => (a < b ? -1 : Number(a > b)));
+  return { release: add && old ? old.release : day, periods, added, ended };
+}

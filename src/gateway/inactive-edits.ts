@@ -1,0 +1,11 @@
+import { inactiveEdits } from '../edits/code-sets/inactive.js';
+import type { Settings } from '../translate/settings.js';
+import { TRANSACTIONS } from '../x12/kinds.js';
+import type { Logger } from './log.js';
+
+export async function logInactiveEdits(settings: Settings, log: Logger): Promise<void> {
+  if (settings.edits === 'guide') return;
+  const { CATALOGUE } = await import('../edits/catalogue.js');
+  const edits = inactiveEdits(CATALOGUE, TRANSACTIONS, settings);
+  if (edits.length > 0) log.warn({ edits }, 'edits are inactive until their code sets are imported');
+}
