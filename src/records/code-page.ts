@@ -32,7 +32,8 @@ export function fromEbcdic(bytes: Uint8Array): Buffer {
 export const ENCODINGS = ['ascii', 'ebcdic-037', 'ebcdic-1047'] as const;
 export type Encoding = (typeof ENCODINGS)[number];
 
-const TO_037 = Uint8Array.from(CP037, (_, latin1) => CP037.indexOf(latin1));
+/** HIGH-VALUES stay as they are. */
+const TO_037 = Uint8Array.from(CP037, (_, latin1) => (latin1 === 0xff ? latin1 : CP037.indexOf(latin1)));
 const MOVED_IN_1047: Readonly<Record<number, number>> = {
   176: 0x5f,
   95: 0xb0,
