@@ -62,6 +62,8 @@ export class SetReader implements Visitor {
   private rejected = false;
   private cutOff = false;
   private unitIsFaulty = false;
+  /** What the edits above the guide found in the open unit, which a later guide fault would overrule. */
+  private editFaults: Fault[] = [];
   private codes: string[] = [];
   /** The claim, payment or inquiry being read. */
   private unit: OpenUnit | undefined = undefined;
@@ -154,6 +156,7 @@ export class SetReader implements Visitor {
     if (loop.isLevel) {
       this.scopes?.closeLevel();
     } else if (isUnitLoop(loop)) {
+      if (this.editFaults.length > 0) this.applyEditFaults();
       this.scopes?.closeClaim(this.unit, this.watcher?.claim);
       if (this.unit && !this.scopes) this.overseer?.unit({ ...this.unit, accepted: true });
       this.unit = undefined;
@@ -186,7 +189,14 @@ export class SetReader implements Visitor {
 
   /** As at Medicare's front end, a claim that breaks the guide is not judged further: one fault gives one finding. */
   private editFault(fault: Fault): void {
-    if (!fault.segment.faulty && !(this.unit && this.unitIsFaulty)) this.apply(fault);
+    if (fault.segment.faulty) return;
+    if (!this.unit) this.apply(fault);
+    else if (!this.unitIsFaulty) this.editFaults.push({ ...fault, segment: new Segment().copyFrom(fault.segment) });
+  }
+
+  private applyEditFaults(): void {
+    if (!this.unitIsFaulty) for (const fault of this.editFaults) this.apply(fault);
+    this.editFaults = [];
   }
 
   private apply(fault: Fault): void {

@@ -16,6 +16,9 @@ function payerOrder(watch: Watch): Readonly<{ medicare: number; other: number }>
   watch.segment('2000B', 'SBR', (segment) => {
     order.medicare = segment.packed(1);
   });
+  watch.open('2320', () => {
+    order.other = 0;
+  });
   watch.segment('2320', 'SBR', (segment) => {
     order.other = segment.packed(1);
   });
@@ -44,20 +47,15 @@ export const SECONDARY_PAYER_EDITS: readonly MedicareEdit[] = [
     electronicOnly: true,
     check(watch, fail, context) {
       const order = context.share(payerOrder);
-      const claim = new Segment();
-      let isOwed = false;
-      const paid = (): void => {
-        if (order.other === PRIMARY) isOwed = false;
-      };
-      watch.segment('2300', 'CLM', (segment) => {
-        isOwed = order.medicare === SECONDARY;
-        if (isOwed) claim.copyFrom(segment);
+      const payments = watch.counter('2320', 'AMT', 'D');
+      const primary = new Segment();
+      const isPrimary = (): boolean => order.medicare === SECONDARY && order.other === PRIMARY;
+      watch.segment('2320', 'SBR', (segment) => {
+        if (isPrimary()) primary.copyFrom(segment);
       });
-      watch.segment('2320', 'AMT', paid, 'D');
-      watch.close('2300', () => {
-        if (isOwed)
-          fail(claim, 0, 'Medicare is secondary, so the claim needs a loop 2320 for the primary payer, with AMT D.');
-        isOwed = false;
+      watch.close('2320', (loop) => {
+        if (isPrimary() && payments(loop) === 0)
+          fail(primary, 0, 'Medicare is secondary, so this loop 2320 must say what the primary payer paid, in AMT D.');
       });
     },
   },
