@@ -87,7 +87,15 @@ function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimN
     name: file.name,
     source: originalPath(archive, file.token),
     folder: join(archive, runFolder(file)),
-    options: { edits, rejectScope, timeZone, layouts, paper: partner?.paper, now: new Date(file.received_at) },
+    options: {
+      edits,
+      rejectScope,
+      timeZone,
+      layouts,
+      codeSets,
+      paper: partner?.paper,
+      now: new Date(file.received_at),
+    },
     partner,
     delimiters: new Map(delimiters),
     routes:
