@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { editReference } from '../../scripts/edit-reference.js';
 import { describeEdit, EDITS, findEdit } from '../../src/edits/describe.js';
-import { batch, CLAIM, COMPOUND, change, NPI, transmission } from '../support/ncpdp.js';
+import { batch, CLAIM, COMPOUND, change, NPI, transmission, wire } from '../support/ncpdp.js';
 import { convert, synthetic } from '../support/run.js';
 import { editsOf } from '../support/x12.js';
 
@@ -63,7 +63,7 @@ test('each pharmacy edit is listed, and its switch removes just its finding', as
     transmission([CLAIM], 'F').replace(`01${NPI}`, `07${NPI}`),
   ]);
   const errors = async (options) =>
-    (await convert(text, options)).findings.filter((it) => it.severity === 'error').map((it) => it.edit);
+    (await convert(wire(text), options)).findings.filter((it) => it.severity === 'error').map((it) => it.edit);
   const found = await errors({ edits: 'medicare' });
   expect(found.toSorted()).toEqual(EDITS.map(({ id }) => id).filter((id) => id.startsWith('NCPDP.')));
   for (const id of found) {
