@@ -41,7 +41,7 @@ export const LISTED_EDITS: readonly Edit[] = [
   ),
   listed('2300.HI.icd-10-pcs', INSTITUTIONAL, 'A7:490', codes.OTHER_PROCEDURES, onTheDay('Each other procedure')),
   listed('2400.SV201.revenue', INSTITUTIONAL, 'A7:455', codes.REVENUE, onTheDay('The revenue code')),
-  listed('2410.LIN03.ndc', CLAIMS, 'A7:218', codes.DRUGS, onTheDay('The National Drug Code')),
+  listed('2410.LIN03.ndc-listed', CLAIMS, 'A7:218', codes.DRUGS, onTheDay('The National Drug Code')),
   listed(
     'CAS.adjustment-reason',
     CLAIMS,

@@ -121,8 +121,9 @@ export const CPT_MODIFIERS = modifiers('cpt-modifier', /^\d/);
 /** Chapter 20 of ICD-10-CM. */
 export const EXTERNAL_CAUSE = /^[V-Y]/;
 /** A code of another form is the form edit's to report. */
-const DIAGNOSIS_FORM = /^[A-Z][A-Z\d]{2,6}$/;
-const PROCEDURE_FORM = /^[A-HJ-NP-Z\d]{7}$/;
+const DIAGNOSIS_FORM = /^([A-Z]\d|QA)[A-Z\d]{1,5}$/i;
+const PROCEDURE_FORM = /^[A-HJ-NP-Z\d]{7}$/i;
+const NDC_FORM = /^\d{11}$/;
 
 const health = (set: string, qualifiers: readonly string[], form: RegExp): Lookup => ({
   set,
@@ -152,7 +153,7 @@ export const DRUGS: Lookup = {
   places: [['2410', 'LIN']],
   scope: '2400',
   codes(segment, visit): void {
-    if (segment.text(2) === 'N4') visit(3);
+    if (segment.text(2) === 'N4' && NDC_FORM.test(segment.text(3))) visit(3);
   },
 };
 

@@ -4,7 +4,6 @@ import { Segment } from '../../x12/segment.js';
 import { claimDates } from '../claim-dates.js';
 import { type Edit, INSTITUTIONAL } from '../edit.js';
 import { bill } from './bill.js';
-import { isoDate } from './code-set.js';
 import * as codes from './lookups.js';
 
 const MAX_AGE = 124;
@@ -56,20 +55,7 @@ export const OUTPATIENT_EDITS: readonly Edit[] = [
   listed(6, '2400.SV202-2.oce6-cpt', 'A7:507', 'a CPT code', codes.CPT),
   listed(22, '2400.SV202.oce22', 'A7:453', 'a HCPCS Level II modifier', codes.HCPCS_MODIFIERS),
   listed(22, '2400.SV202.oce22-cpt', 'A7:453', 'a CPT modifier', codes.CPT_MODIFIERS),
-  oce(23, '2400.DTP03.oce23', 'A7:187', "a line's date must lie within the statement's dates", {
-    check(watch, fail, context): void {
-      const dates = context.share(claimDates);
-      const facts = context.share(bill);
-      const judge = (segment: Segment): void => {
-        const { lineFrom, lineTo, statementFrom: from, statementTo: to } = dates;
-        if (!facts.outpatient || lineFrom === 0 || from === 0 || from > to || lineFrom > lineTo) return;
-        // A future date has an edit of its own.
-        if (lineTo <= context.today && from <= context.today && (lineFrom < from || lineTo > to))
-          fail(segment, 3, `The service date is outside the statement's dates, ${isoDate(from)} to ${isoDate(to)}.`);
-      };
-      watch.segment('2400', 'DTP', judge, '472');
-    },
-  }),
+  // Edit 23 is left to 2400.DTP03.statement and 2400.DTP.outpatient, which the hipaa level has already.
   oce(
     25,
     'DMG02.oce25',
