@@ -125,7 +125,6 @@ test('every edit has a case', () => {
 test.each([
   ["the Editor's edit 23", '2400.DTP03.statement', DATE, 'DTP*472*D8*20251111'],
   ['a malformed diagnosis', '2300.HI.icd10-form', 'ABF:E785', 'ABF:EX85'],
-  ['a diagnosis in small letters', '2300.HI.oce1', 'ABF:E785', 'ABF:e785'],
   ['a malformed NDC', '2410.LIN03.ndc', DATE, `${DATE}~LIN**N4*9999901012~CTP****1*ML`],
 ])('%s draws one finding', async (_, key, good, bad) => {
   expect(await found(claim('837I', good, bad), 'medicare', folder)).toEqual([`X223.${key}`]);

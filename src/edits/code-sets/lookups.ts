@@ -121,8 +121,8 @@ export const CPT_MODIFIERS = modifiers('cpt-modifier', /^\d/);
 /** Chapter 20 of ICD-10-CM. */
 export const EXTERNAL_CAUSE = /^[V-Y]/;
 /** A code of another form is the form edit's to report. */
-const DIAGNOSIS_FORM = /^([A-Z]\d|QA)[A-Z\d]{1,5}$/i;
-const PROCEDURE_FORM = /^[A-HJ-NP-Z\d]{7}$/i;
+const DIAGNOSIS_FORM = /^([A-Z]\d|QA)[A-Z\d]{1,5}$/;
+const PROCEDURE_FORM = /^[A-HJ-NP-Z\d]{7}$/;
 const NDC_FORM = /^\d{11}$/;
 
 const health = (set: string, qualifiers: readonly string[], form: RegExp): Lookup => ({
