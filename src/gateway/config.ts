@@ -6,6 +6,7 @@ import type { core } from 'zod';
 import { UsageError } from '../core/errors.js';
 import { readTextFile } from '../core/text-file.js';
 import { type ConfigFile, type Conflict, findConflict, ID_KEYS, SCHEMA, type Secret } from './config-schema.js';
+import { findSharedFolder } from './remote-schema.js';
 
 export const DEFAULT_CONFIG = 'claimgate.yaml';
 
@@ -51,7 +52,7 @@ export function readConfig(path: string): Config {
     const key = [...issue.path, ...(issue.code === 'unrecognized_keys' ? [issue.keys[0]] : [])] as Conflict['path'];
     throw refuse(key, issue.code === 'invalid_key' ? issue.issues[0].message : issue.message);
   }
-  const conflict = findConflict(result.data);
+  const conflict = findConflict(result.data) ?? findSharedFolder(result.data);
   if (conflict) throw refuse(conflict.path, conflict.message);
   const root = dirname(resolve(path));
   const { layouts, archive } = result.data;

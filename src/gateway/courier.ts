@@ -7,6 +7,7 @@ import { type DeliveryRow, NEVER_DUE } from '../ledger/schema.js';
 import { isDiskFull } from '../transport/durable.js';
 import { FolderOutbox, type Outbox } from '../transport/outbox.js';
 import { SftpOutbox } from '../transport/sftp-outbox.js';
+import type { Config } from './config.js';
 import { type Drop, dropOf, type Parcel } from './drop.js';
 import { REMOTE } from './lanes.js';
 import { describeError } from './log.js';
@@ -59,16 +60,19 @@ export class Courier {
   /** Gives how many were delivered. A failure is recorded, to be tried again later, and then thrown. */
   async deliver(round: Round): Promise<number> {
     if (round.bytes === REMOTE) this.pushing.add(round.mailbox);
+    // A reload must not give a round one configuration's place or resume key, and another's bytes.
+    const { config, ledger } = this.site;
     let rows: Parcel[] = [];
     let outbox: Outbox | undefined;
     try {
       rows = await this.parcelsOf(round);
       if (rows.length === 0) return 0;
-      outbox = await this.open(round.mailbox);
+      outbox = await this.open(config, round.mailbox);
       rows = await this.withoutStrays(outbox, rows);
       if (rows.length === 0) return 0;
-      const drop = dropOf(this.site, round.mailbox);
+      const drop = dropOf({ config, ledger }, round.mailbox);
       await this.stage(
+        config,
         outbox,
         drop,
         rows.filter(({ state }) => state === 'pending'),
@@ -101,7 +105,7 @@ export class Courier {
   async sweep(): Promise<void> {
     const { config, ledger } = this.site;
     for (const { name } of mailboxesOf(config)) {
-      const outbox = this.folder(name);
+      const outbox = this.folder(config, name);
       for (const names of batches(await outbox.stagedNames().catch(() => []))) {
         // One that is still here was never renamed, even if it was taken for delivered while its share was unmounted.
         const intended = await ledger
@@ -115,10 +119,15 @@ export class Courier {
       }
     }
     // What failed before a restart may be what the restart has mended. A server is spared, since restarts may loop.
-    await ledger
+    await this.hasten('not in', this.pushedMailboxes());
+  }
+
+  /** Ends the wait of failed deliveries, by their mailboxes. Held ones stay held. */
+  async hasten(which: 'in' | 'not in', mailboxes: readonly string[]): Promise<void> {
+    await this.site.ledger
       .updateTable('deliveries')
       .set({ due_at: new Date().toISOString() })
-      .where('mailbox', 'not in', this.pushedMailboxes())
+      .where('mailbox', which, mailboxes)
       .where('due_at', '<>', NEVER_DUE)
       .where('state', 'in', ['pending', 'staged'])
       .execute();
@@ -144,15 +153,16 @@ export class Courier {
       .execute();
   }
 
-  private folder(mailbox: string): FolderOutbox {
-    const { config } = this.site;
+  private folder(config: Config, mailbox: string): FolderOutbox {
     return new FolderOutbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600);
   }
 
-  private async open(mailbox: string): Promise<Outbox> {
-    const { config } = this.site;
-    const push = settingsOf(config, mailbox)?.push;
-    if (!push) return this.folder(mailbox);
+  private async open(config: Config, mailbox: string): Promise<Outbox> {
+    const settings = settingsOf(config, mailbox);
+    // Its folder may still be there, with nobody to read it.
+    if (!settings) throw new UsageError(`${mailbox} is no longer in the configuration`);
+    const { push } = settings;
+    if (!push) return this.folder(config, mailbox);
     const session = await connectTo(config, mailbox, 'push', { signal: this.signal });
     return new SftpOutbox(session, JSON.stringify([push.host, push.port, push.username, push.folder]));
   }
@@ -173,13 +183,12 @@ export class Courier {
   }
 
   /** The same only for the same bytes, which the mailbox's settings may shape, and never for another gateway's. */
-  private resumeKey({ id, mailbox, path, ctr }: Parcel): string {
-    const { config } = this.site;
+  private resumeKey(config: Config, { id, mailbox, path, ctr }: Parcel): string {
     const settings = { ...settingsOf(config, mailbox), push: undefined, poll: undefined };
-    return JSON.stringify([config.archive, id, mailbox, path, ctr, settings]);
+    return JSON.stringify([config.archive, config.layouts, id, mailbox, path, ctr, settings]);
   }
 
-  private async stage(outbox: Outbox, drop: Drop, rows: readonly Parcel[]): Promise<void> {
+  private async stage(config: Config, outbox: Outbox, drop: Drop, rows: readonly Parcel[]): Promise<void> {
     if (rows.length === 0) return;
     const { ledger } = this.site;
     const names: string[] = [];
@@ -187,7 +196,7 @@ export class Courier {
     try {
       for (const row of rows) {
         row.name = await drop.name(row);
-        names.push(await outbox.stage(await drop.content(row), this.resumeKey(row)));
+        names.push(await outbox.stage(await drop.content(row), this.resumeKey(config, row)));
       }
       await outbox.sync();
       committing = true;

@@ -16,7 +16,7 @@ import { describeError, type Logger } from './log.js';
 import { inboundFolder, type Mailbox, mailboxesOf, makeMailboxes } from './mailboxes.js';
 import { Pollers } from './pollers.js';
 import { processFile } from './process-file.js';
-import { nextConfig } from './reload.js';
+import { changedMailboxes, nextConfig } from './reload.js';
 import type { Site } from './site.js';
 import { LARGE_FILE_BYTES } from './translator.js';
 import { Troubles } from './troubles.js';
@@ -130,9 +130,12 @@ export class Gateway {
     const { config: running, ledger } = this.site;
     try {
       const config = await nextConfig(running);
+      await this.courier.hasten('in', changedMailboxes(running, config));
       this.site = { config, ledger };
       this.posts = postsOf(config);
       this.log.level = config.logLevel;
+      const names = mailboxesOf(config).map(({ name }) => name);
+      await this.troubles.clearAllBut('scan ', names);
       await this.troubles.clear('reload');
       this.log.info({ mailboxes: this.posts.length }, 'configuration reloaded');
     } catch (error) {
@@ -157,7 +160,7 @@ export class Gateway {
       this.woken = false;
       if (this.reloadWanted) await this.reconfigure();
       const { settleMs, scanMs = Math.min(Math.max(settleMs / 4, 25), 500) } = this.site.config;
-      if (mode !== 'catch-up') this.pollers.start(this.site, mode === 'serve');
+      if (mode !== 'catch-up') await this.pollers.start(this.site, mode === 'serve');
       const wasBusy = this.busy;
       const scans = mode !== 'catch-up' && performance.now() >= this.nextScan;
       if (scans) {

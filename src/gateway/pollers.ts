@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Lanes, REMOTE } from './lanes.js';
 import type { Logger } from './log.js';
 import { mailboxesOf } from './mailboxes.js';
@@ -6,9 +7,15 @@ import { settingsOf } from './remotes.js';
 import type { Site } from './site.js';
 import type { Troubles } from './troubles.js';
 
+interface LastPoll {
+  readonly ended: number;
+  readonly unfinished: Unfinished;
+  readonly settings: object;
+}
+
 /** Polls each remote folder when its time comes, and none waits for another. */
 export class Pollers {
-  private readonly last = new Map<string, { readonly ended: number; readonly unfinished: Unfinished }>();
+  private readonly last = new Map<string, LastPoll>();
 
   constructor(
     private readonly log: Logger,
@@ -19,7 +26,13 @@ export class Pollers {
   ) {}
 
   /** Without `repeat`, each folder is polled once. */
-  start(site: Site, repeat: boolean): void {
+  async start(site: Site, repeat: boolean): Promise<void> {
+    // After a reload, a changed poll goes at once, and a removed one leaves no notice.
+    for (const [name, { settings }] of this.last) {
+      const now = settingsOf(site.config, name)?.poll;
+      if (now !== settings && !isDeepStrictEqual(now, settings)) this.last.delete(name);
+      if (!now) await this.troubles.clear(`poll ${name}`);
+    }
     for (const mailbox of mailboxesOf(site.config)) {
       const { name } = mailbox;
       const settings = settingsOf(site.config, name)?.poll;
@@ -38,7 +51,7 @@ export class Pollers {
           if (error !== this.signal.reason)
             await this.troubles.report(task, `poll the server of ${name}`, error, { mailbox: name });
         }
-        this.last.set(name, { ended: performance.now(), unfinished: poll.unfinished });
+        this.last.set(name, { ended: performance.now(), unfinished: poll.unfinished, settings });
       });
     }
   }

@@ -3,7 +3,8 @@ import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { settle } from '../translate/settings.js';
 import { type Config, readConfig } from './config.js';
-import { makeMailboxes } from './mailboxes.js';
+import { mailboxesOf, makeMailboxes } from './mailboxes.js';
+import { settingsOf } from './remotes.js';
 
 const WATCH_MS = 500;
 
@@ -23,6 +24,13 @@ export async function nextConfig(running: Config): Promise<Config> {
   settle(next);
   await makeMailboxes(next);
   return next;
+}
+
+/** The mailboxes that are new, or have other settings. */
+export function changedMailboxes(running: Config, next: Config): string[] {
+  return mailboxesOf(next)
+    .map(({ name }) => name)
+    .filter((name) => !isDeepStrictEqual(settingsOf(running, name), settingsOf(next, name)));
 }
 
 const lookAt = (path: string): Promise<string> =>

@@ -1,6 +1,7 @@
 // A mailbox's `push` and `poll` keys. docs/sftp-client.md describes each.
+import { posix } from 'node:path';
 import { z } from 'zod';
-import type { Secret } from './config-schema.js';
+import type { ConfigFile, Conflict, Secret } from './config-schema.js';
 
 const A_DAY_MS = 86_400_000;
 const FINGERPRINT = 'expected a fingerprint that starts with SHA256:, as "claimgate connect" shows it';
@@ -33,4 +34,23 @@ export function remoteKeys(secret: z.ZodType<Secret>) {
       .refine(canLogIn, NO_LOGIN)
       .optional(),
   };
+}
+
+/** A poll removes what it takes, so it would take back what was pushed, or take another mailbox's files as its own. */
+export function findSharedFolder(config: ConfigFile): Conflict | undefined {
+  const polled = new Map<string, string>();
+  for (const direction of ['poll', 'push'] as const) {
+    for (const role of ['partners', 'systems'] as const) {
+      for (const [name, { [direction]: remote }] of Object.entries(config[role])) {
+        if (!remote) continue;
+        const { host, port, username, folder } = remote;
+        const place = JSON.stringify([host.toLowerCase(), port, username, posix.normalize(`${folder}/`)]);
+        const rival = polled.get(place);
+        if (rival)
+          return { path: [role, name, direction, 'folder'], message: `${rival} polls this folder; use another` };
+        if (direction === 'poll') polled.set(place, `${role}.${name}`);
+      }
+    }
+  }
+  return undefined;
 }

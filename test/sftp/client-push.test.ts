@@ -152,7 +152,12 @@ test('a dead host with a long backlog delays no other, and does not delay a stop
   const { mcs, fiss } = SETTINGS.systems;
   const site = await gatewaySite();
   await site.work();
-  site.configure({ systems: { fiss: { ...fiss, push: dead, poll: dead }, mcs: { ...mcs, push: server.remote } } });
+  site.configure({
+    systems: {
+      fiss: { ...fiss, push: dead, poll: { ...dead, folder: 'other' } },
+      mcs: { ...mcs, push: server.remote },
+    },
+  });
   site.sql(`with recursive n(i) as (select 1000 union all select i + 1 from n where i < 1100)
     insert into deliveries (file_id, ctr, mailbox, name, state, due_at) select i, 'CTR', 'fiss', i, 'pending', '2000' from n`);
   site.drop('demo', 'a.edi', synthetic('837P'));
