@@ -1,9 +1,15 @@
 import { closeSync, ftruncateSync, openSync, readSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { SLOT_BYTES } from './spool-ring.js';
+import { SpoolWriter } from './spool-writer.js';
 
 const SPACE = 0x20;
 const FIRST_BYTES = 64 * 1024;
-const FULL_BYTES = 512 * 1024;
+/** Past this size, a thread of its own repays the time that it takes to start. */
+const THREAD_BYTES = 16 * 1024 * 1024;
+
+export const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 const unfinished = new Set<Spool>();
 
@@ -19,10 +25,14 @@ process.once('exit', discardSpools);
  * file. The buffer's unused part is always spaces, so a fixed-width record needs only its data written.
  */
 export class Spool {
-  buffer = Buffer.alloc(FIRST_BYTES, SPACE);
+  buffer: Buffer = Buffer.alloc(FIRST_BYTES, SPACE);
+  /** The same bytes as `buffer`. */
+  view = viewOf(this.buffer);
   /** The bytes of `buffer` in use. */
   used = 0;
   private flushed = 0;
+  private writer: SpoolWriter | undefined = undefined;
+  private isShared = false;
   private file: { readonly fd: number; readonly path: string } | undefined = undefined;
 
   constructor(private readonly folder: string) {}
@@ -33,15 +43,7 @@ export class Spool {
 
   /** Makes room for up to 64 KiB, and says where in `buffer` it starts. The caller then moves `used`. */
   reserve(length: number): number {
-    if (this.used + length > this.buffer.length) {
-      if (this.buffer.length < FULL_BYTES) {
-        const grown = Buffer.alloc(FULL_BYTES, SPACE);
-        this.buffer.copy(grown);
-        this.buffer = grown;
-      } else {
-        this.flush();
-      }
-    }
+    if (this.used + length > this.buffer.length) this.makeRoom();
     return this.used;
   }
 
@@ -61,6 +63,7 @@ export class Spool {
     this.used = kept;
     if (size < this.flushed) {
       this.flushed = size;
+      this.writer?.drain();
       ftruncateSync(this.open().fd, size);
     }
   }
@@ -73,6 +76,7 @@ export class Spool {
 
   /** The content, in pieces of up to 64 KiB. Each is valid only until the next. */
   *pieces(): Generator<Buffer> {
+    this.writer?.drain();
     const piece = this.flushed > 0 ? Buffer.allocUnsafe(FIRST_BYTES) : undefined;
     for (let position = 0; piece && position < this.flushed; ) {
       const length = readSync(this.open().fd, piece, 0, Math.min(FIRST_BYTES, this.flushed - position), position);
@@ -120,7 +124,35 @@ export class Spool {
     if (path !== undefined) rmSync(path, { force: true });
   }
 
+  private makeRoom(): void {
+    if (this.buffer.length < SLOT_BYTES) {
+      const grown = Buffer.alloc(SLOT_BYTES, SPACE);
+      this.buffer.copy(grown);
+      this.use(grown);
+      return;
+    }
+    if (this.isShared) {
+      this.writer?.queue(this.flushed, this.used);
+      this.flushed += this.used;
+      this.used = 0;
+    } else {
+      this.flush();
+      if (this.flushed >= THREAD_BYTES && availableParallelism() > 1) this.writer ??= new SpoolWriter(this.open().fd);
+    }
+    if (!this.writer?.ready) return;
+    this.use(this.writer.next().fill(SPACE));
+    this.isShared = true;
+  }
+
+  private use(buffer: Buffer): void {
+    this.buffer = buffer;
+    this.view = viewOf(buffer);
+  }
+
   private close(): void {
+    this.writer?.close();
+    this.writer = undefined;
+    this.isShared = false;
     const fd = this.file?.fd;
     this.file = undefined;
     unfinished.delete(this);
@@ -139,6 +171,7 @@ export class Spool {
 
   private writeAt(bytes: Buffer, length: number, position: number): void {
     const { fd } = this.open();
+    this.writer?.drain();
     for (let done = 0; done < length; ) done += writeSync(fd, bytes, done, length - done, position + done);
   }
 }

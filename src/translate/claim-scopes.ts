@@ -28,6 +28,7 @@ interface Scope {
   edits: readonly string[];
   keptClaims: boolean;
   keptLevels: boolean;
+  hadLevels: boolean;
 }
 
 /** Decides what a fault in an 837 rejects: the smallest thing that encloses it. */
@@ -47,6 +48,8 @@ export class ClaimScopes {
 
   openLevel(loop: LoopNode): void {
     this.settle();
+    const parent = this.stack.at(-1);
+    if (parent) parent.hadLevels = true;
     this.open(loop);
   }
 
@@ -62,6 +65,7 @@ export class ClaimScopes {
       edits,
       keptClaims: false,
       keptLevels: false,
+      hadLevels: false,
     });
   }
 
@@ -104,11 +108,11 @@ export class ClaimScopes {
 
   closeLevel(): void {
     this.settle();
-    const { offset, undo, keptClaims, keptLevels } = this.pop();
+    const { offset, undo, keptClaims, keptLevels, hadLevels, statuses } = this.pop();
     const parent = this.stack.at(-1);
     if (!keptClaims && !keptLevels) undo?.();
     else if (parent) parent.keptLevels = true;
-    if (keptClaims && !keptLevels) this.flat?.markChildless(offset);
+    if (keptClaims && !keptLevels && (hadLevels || statuses.length > 0)) this.flat?.markChildless(offset);
   }
 
   private pop(): Scope {

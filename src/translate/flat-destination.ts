@@ -81,6 +81,8 @@ export class FlatDestination implements Destination {
       this.openBlock(isa, guide);
     }
     this.state.setsInGroup = 0;
+    this.referencePlace =
+      guide.nodes.find((node) => !node.isLoop && node.code === REF && node.loop.id === '2300')?.place ?? 0;
     this.flagging = flagsMisfits(guide, this.settings);
     this.writeEnvelope(gs);
     if (guide.unit?.segment !== 'CLM') return;
@@ -99,7 +101,6 @@ export class FlatDestination implements Destination {
     if (code === CLM) {
       state.cents += segment.countCents(2);
       this.unnumbered = loop;
-      this.referencePlace = loop.children.find(({ id }) => id === 'REF')?.place ?? 0;
     }
     this.occurrence = segment.occurrence;
     this.position = segment.position;

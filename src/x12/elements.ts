@@ -1,15 +1,22 @@
 // Checks which elements a segment has against those its place in the guide allows.
+
 import { quote } from '../core/text.js';
 import { type FaultSink, nameOf } from './fault.js';
 import type { SegmentNode } from './guide.js';
+import { passesQuickly } from './quick-check.js';
 import { Segment } from './segment.js';
 import { bitOf, type Element, elementId, type Shape, type SyntaxNote } from './shape.js';
 import { checkValue, elementFault } from './values.js';
 
 /** IK401 has two digits. */
 const LAST_REPORTABLE = 99;
+const MAX_KNOWN_GOOD = 32;
 
 export function checkElements(segment: Segment, node: SegmentNode, report: FaultSink): void {
+  if (!passesQuickly(segment, node.shape)) examineElements(segment, node, report);
+}
+
+function examineElements(segment: Segment, node: SegmentNode, report: FaultSink): void {
   const { shape } = node;
   const { elements } = shape;
   const { firsts, starts, ends } = segment;
@@ -80,7 +87,11 @@ function checkRepeats(segment: Segment, element: Element, report: FaultSink): vo
 }
 
 function checkPresence(segment: Segment, shape: Shape, present: number, report: FaultSink): void {
+  const { knownGood } = shape;
+  if (knownGood.includes(present)) return;
   const missing = shape.required & ~present;
+  const isGood = missing === 0 && shape.notes.every((note) => keepsNote(note, present));
+  if (isGood && knownGood.length < MAX_KNOWN_GOOD) knownGood.push(present);
   if (missing !== 0) {
     shape.elements.forEach((element, position) => {
       if (element && missing & bitOf(position))

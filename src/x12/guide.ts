@@ -1,8 +1,10 @@
 // A guide's map and layout, compiled to the numbered tree that the walker steps through.
+
 import { UsageError } from '../core/errors.js';
 import { loadLayout } from '../records/layout.js';
 import type { Transaction } from './kinds.js';
 import { type LoopUse, readGuideMap, type SegmentUse } from './notation.js';
+import { loopKey } from './record-encoder.js';
 import { compileRecords, type RecordPlan } from './record-plan.js';
 import type { Move } from './routes.js';
 import { CLM, codeOf } from './segment.js';
@@ -32,7 +34,7 @@ export interface SegmentNode extends Node {
   /** Whether CTR20 counts it. */
   readonly isUnit: boolean;
   /** Where each segment id leads from here, filled in as ids are met. */
-  readonly moves: Map<number, readonly Move[]>;
+  readonly moves: { readonly code: number; readonly choices: readonly Move[] }[];
 }
 
 export interface LoopNode extends Node {
@@ -44,7 +46,7 @@ export interface LoopNode extends Node {
   /** Whether it starts with an HL. */
   readonly isLevel: boolean;
   /** The id as a flat record's key has it. */
-  readonly key: Buffer;
+  readonly key: number;
 }
 
 export interface Guide extends Transaction {
@@ -114,7 +116,7 @@ function compileGuide(transaction: Transaction, layouts?: string): Guide {
       keys: code === CLM ? [] : keysOf(shape),
       record,
       isUnit: unit?.segment === id && (unit.loop ?? parent.id) === parent.id,
-      moves: new Map(),
+      moves: [],
     };
   };
 
@@ -154,7 +156,7 @@ function loopNode(index: number, use: LoopUse, place: number, parent: LoopNode |
     parent,
     children: [],
     isLevel,
-    key: Buffer.from(id.padEnd(6)),
+    key: loopKey(id),
   };
 }
 

@@ -19,6 +19,9 @@ export interface Slot {
   /** N0: right-justified and zero-filled. */
   readonly isWhole: boolean;
   readonly min: number;
+  readonly offset: number;
+  /** The longest value that is only copied: none for a number, or where a user's layout has fields out of order. */
+  plainBytes: number;
   /** CMS keeps some slots that the guide never uses. */
   used: boolean;
 }
@@ -28,6 +31,7 @@ export interface RecordPlan {
   readonly length: number;
   /** The segment id as the key has it. */
   readonly key: Buffer;
+  readonly keyWord: number;
   /** In the order of their elements. */
   readonly slots: readonly Slot[];
   /** By element, then by component from 0. */
@@ -55,9 +59,13 @@ function compileRecord(layout: RecordLayout): RecordPlan {
     if ((data.type === 'R') !== (field.picture !== undefined)) {
       throw refuse(`${field.id} ${field.picture ? 'takes no picture' : 'is a decimal, and needs a picture'}`);
     }
-    return { field, element, component, isWhole: data.type === 'N0', min: data.min, used: false };
+    const isWhole = data.type === 'N0';
+    const plainBytes = isWhole || field.picture ? 0 : field.length;
+    return { field, element, component, isWhole, min: data.min, offset: field.offset, plainBytes, used: false };
   });
   slots.sort((a, b) => a.element - b.element || a.component - b.component);
+  if (slots.some((slot, at) => at > 0 && slot.offset < slots[at - 1].offset))
+    for (const slot of slots) slot.plainBytes = 0;
 
   // The walker checks each value against its slot, but the envelope does not pass the walker.
   for (const [element, { max }] of ENVELOPE.includes(layout.id) ? structure.elements : []) {
@@ -72,5 +80,13 @@ function compileRecord(layout: RecordLayout): RecordPlan {
     row.push(slot);
   }
   const key = Buffer.from(layout.id.padEnd(4));
-  return { layout, length: layout.length, key, slots, slotsAt, notes: syntaxNotes(structure) };
+  return {
+    layout,
+    length: layout.length,
+    key,
+    keyWord: key.readInt32LE(),
+    slots,
+    slotsAt,
+    notes: syntaxNotes(structure),
+  };
 }

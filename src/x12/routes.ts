@@ -39,8 +39,12 @@ export function entriesAhead(from: SegmentNode): { entry: Entry; legs: Leg[] }[]
 }
 
 export function movesFrom(from: SegmentNode, code: number): readonly Move[] {
-  const known = from.moves.get(code);
-  if (known) return known;
+  const { moves } = from;
+  for (let at = 0; at < moves.length; at++) if (moves[at].code === code) return moves[at].choices;
+  return findMoves(from, code);
+}
+
+function findMoves(from: SegmentNode, code: number): readonly Move[] {
   const ahead = entriesAhead(from).filter(({ entry }) => starterOf(entry).code === code);
   const targets = ahead.map(({ entry }) => starterOf(entry));
   const moves = ahead.map(({ entry, legs }, at) => ({
@@ -50,7 +54,7 @@ export function movesFrom(from: SegmentNode, code: number): readonly Move[] {
     keys: decidingKeys(targets[at], targets),
   }));
   // Ids that lead nowhere are not remembered, since bad input has no end of them.
-  if (moves.length > 0) from.moves.set(code, moves);
+  if (moves.length > 0) from.moves.push({ code, choices: moves });
   return moves;
 }
 

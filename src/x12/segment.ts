@@ -1,12 +1,16 @@
 import { readWhole } from '../core/decimal.js';
 import type { Severity } from '../core/findings.js';
 import { type Cents, countCents, exactCents } from '../core/money.js';
+import { viewOf } from '../core/spool.js';
 import type { SegmentNode } from './guide.js';
 
 /** The longest real segment, an HI with twelve full composites, is under 2,500 bytes. */
 export const MAX_SEGMENT_BYTES = 16_384;
 /** Elements and components together. The same HI has 108. */
 export const MAX_SEGMENT_VALUES = 1000;
+
+/** Values are copied this many bytes at a time. */
+export const WORD_BYTES = 8;
 
 /** Something that a reader found out about one value, for the element checks to report in its place. */
 export interface Remark {
@@ -54,6 +58,8 @@ export function codeOf(text: string): number {
  */
 export class Segment {
   bytes: Buffer;
+  /** The same bytes, which always have a spare word after the last value. */
+  view: DataView;
   starts: Int32Array;
   ends: Int32Array;
   /** The first value of each element; `firsts[count + 1]` is the number of values. */
@@ -77,7 +83,8 @@ export class Segment {
   occurrence = 0;
 
   constructor(bytes = 64, values = 16) {
-    this.bytes = Buffer.alloc(bytes);
+    this.bytes = Buffer.alloc(bytes + WORD_BYTES);
+    this.view = viewOf(this.bytes);
     this.starts = new Int32Array(values);
     this.ends = new Int32Array(values);
     this.firsts = new Int32Array(values + 1);
@@ -130,6 +137,7 @@ export class Segment {
 
   /** An element with all of its components, as it was written. */
   whole(element: number): string {
+    if (element <= this.count && this.firsts[element + 1] === this.firsts[element] + 1) return this.text(element);
     return this.components(element).join(this.delimiters.component);
   }
 
@@ -182,12 +190,13 @@ export class Segment {
     const values = other.firsts[other.count + 1];
     const length = other.ends[values - 1];
     this.ensure(length, values);
-    for (let at = 0; at < length; at++) this.bytes[at] = other.bytes[at];
+    const { view, starts, ends, firsts } = this;
+    for (let at = 0; at < length; at += 4) view.setInt32(at, other.view.getInt32(at, true), true);
     for (let value = 0; value < values; value++) {
-      this.starts[value] = other.starts[value];
-      this.ends[value] = other.ends[value];
+      starts[value] = other.starts[value];
+      ends[value] = other.ends[value];
     }
-    for (let element = 0; element <= other.count + 1; element++) this.firsts[element] = other.firsts[element];
+    for (let element = 0; element <= other.count + 1; element++) firsts[element] = other.firsts[element];
     this.count = other.count;
     this.code = other.code;
     this.suspect = other.suspect;
@@ -211,7 +220,10 @@ export class Segment {
   }
 
   private ensure(bytes: number, values: number): void {
-    if (bytes > this.bytes.length) this.bytes = Buffer.alloc(bytes * 2);
+    if (bytes + WORD_BYTES > this.bytes.length) {
+      this.bytes = Buffer.alloc(bytes * 2 + WORD_BYTES);
+      this.view = viewOf(this.bytes);
+    }
     if (values <= this.starts.length) return;
     this.starts = new Int32Array(values * 2);
     this.ends = new Int32Array(values * 2);

@@ -29,6 +29,8 @@ export interface Element {
   readonly min: number;
   /** The longest value that both X12 and the flat file take. */
   readonly max: number;
+  /** The longest value that `passesQuickly` may judge: none where there is no slot, or a code is too long to pack. */
+  readonly quickMax: number;
   readonly codes: Int32Array;
   /** For a PERIOD, the position or component that names its format. */
   readonly formatAt: number;
@@ -49,6 +51,8 @@ export interface Shape {
   readonly elements: readonly (Element | undefined)[];
   readonly required: number;
   readonly notes: readonly SyntaxNote[];
+  /** Combinations of elements that have been found to have all that is required, and to keep the notes. */
+  readonly knownGood: number[];
 }
 
 export const bitOf = (position: number): number => 1 << (position - 1);
@@ -83,6 +87,7 @@ export function compileShape(
     if (data.reference === PERIOD_FORMAT_ELEMENT) formatAt = use.position;
     if (use.required) required |= bitOf(use.position);
     const form = data.reference === PERIOD_ELEMENT && formatAt > 0 ? PERIOD : FORMS[data.type];
+    const max = field && !field.picture ? Math.min(data.max, field.length) : data.max;
     elements[use.position] = {
       id,
       use,
@@ -90,7 +95,8 @@ export function compileShape(
       component,
       form: use.codes.length > 0 ? CODE : form,
       min: data.min,
-      max: field && !field.picture ? Math.min(data.max, field.length) : data.max,
+      max,
+      quickMax: field ? Math.min(max, use.codes.length > 0 ? 4 : max) : 0,
       codes: Int32Array.from(use.codes, codeOf),
       formatAt,
       field,
@@ -98,7 +104,7 @@ export function compileShape(
         data.composite && compileShape(data.composite, use.components, findField, { segment: structure.id, position }),
     };
   }
-  return { structure, elements, required, notes: syntaxNotes(structure) };
+  return { structure, elements, required, notes: syntaxNotes(structure), knownGood: [] };
 }
 
 export function hasCode(element: Element, packed: number): boolean {

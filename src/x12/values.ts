@@ -24,7 +24,7 @@ export function elementFault(segment: Segment, element: Element, rule: string, c
 }
 
 /** The rule's name, its IK403 code, and what is wrong. */
-type Problem = readonly [rule: string, code: string, problem: string];
+export type Problem = readonly [rule: string, code: string, problem: string];
 
 export function checkValue(segment: Segment, element: Element, value: number, report: FaultSink): void {
   const problem =
@@ -39,7 +39,7 @@ function isRemarked({ remarks = [] }: Segment, { position, component }: Element)
   return remarks.some((it) => it.severity === 'error' && it.element === position && it.component === (component || 1));
 }
 
-function findProblem(segment: Segment, element: Element, value: number): Problem | undefined {
+export function findProblem(segment: Segment, element: Element, value: number): Problem | undefined {
   const { bytes } = segment;
   const start = segment.starts[value];
   const end = segment.ends[value];

@@ -13,6 +13,7 @@ import {
   resembles,
 } from './routes.js';
 import { HL, type Segment } from './segment.js';
+import { type Element, hasCode } from './shape.js';
 
 type Entry = SegmentNode | LoopNode;
 
@@ -37,6 +38,7 @@ export class Walker {
   readonly seen: Int32Array;
   /** Required nodes that another finding already accounts for. */
   private readonly excused: Uint8Array;
+  private anyExcused = false;
   /** HL01 of each open level. */
   private readonly levelIds: Float64Array;
   /** After a loop that could not be placed: the segments that may belong to it. */
@@ -74,9 +76,22 @@ export class Walker {
 
   private choose(segment: Segment, moves: readonly Move[]): Move | undefined {
     let usedUp: Move | undefined;
-    for (const move of moves) {
+    // Rivals nearly always go by the same element, so it is read once.
+    let read: Element | undefined;
+    let packed = 0;
+    for (let at = 0; at < moves.length; at++) {
+      const move = moves[at];
       const { keys, entry } = move;
       let matched = 0;
+      if (keys.length > 0) {
+        const key = keys[0];
+        if (read === undefined || read.position !== key.position || read.component !== key.component) {
+          packed = segment.packed(key.position, key.component || 1);
+          read = key;
+        }
+        if (packed >= 0 && !hasCode(key, packed)) continue;
+        if (packed >= 0) matched = 1;
+      }
       while (matched < keys.length && matchesKey(segment, keys[matched])) matched++;
       if (matched < keys.length) continue;
       if (this.seen[entry.index] < entry.max) return move;
@@ -86,7 +101,7 @@ export class Walker {
   }
 
   private take(segment: Segment, { target, entry, legs }: Move): void {
-    this.travel(segment, legs);
+    if (legs.length > 0) this.travel(segment, legs);
     if (entry.isLoop) this.enter(entry, segment);
     else this.seen[entry.index]++;
     if (this.seen[entry.index] > entry.max) this.reportRepeat(segment, entry, target);
@@ -104,11 +119,11 @@ export class Walker {
 
   private enter(loop: LoopNode, segment: Segment | undefined): void {
     const first = loop.children[0].index;
-    const excused = segment ? 0 : 1;
-    for (let index = first; index < first + loop.children.length; index++) {
-      this.seen[index] = 0;
-      this.excused[index] = excused;
-    }
+    const end = first + loop.children.length;
+    const { seen } = this;
+    for (let index = first; index < end; index++) seen[index] = 0;
+    this.anyExcused ||= segment === undefined;
+    if (this.anyExcused) this.excused.fill(segment ? 0 : 1, first, end);
     this.seen[loop.index]++;
     if (loop.isLevel) this.levelIds[loop.index] = segment?.number(1) ?? -1;
     this.visitor.openLoop(loop, segment);
@@ -121,9 +136,14 @@ export class Walker {
     this.visitor.placed(segment, node);
   }
 
+  private excuse(index: number): void {
+    this.excused[index] = 1;
+    this.anyExcused = true;
+  }
+
   private reportMissing(segment: Segment, entry: Entry): void {
     const { id: subject, loop, keys } = starterOf(entry);
-    this.excused[entry.index] = 1;
+    this.excuse(entry.index);
     const qualifier = keys[0]?.use.codes.length === 1 ? ` with ${keys[0].id} of ${keys[0].use.codes[0]}` : '';
     const message = entry.isLoop
       ? `${titleOf(entry)} is required, and is missing before this segment. It starts with ${subject}${qualifier}.`
@@ -189,7 +209,7 @@ export class Walker {
 
   private reportQualifier(segment: Segment, moves: readonly Move[]): void {
     const owed = moves.find(({ entry }) => entry.required && this.seen[entry.index] + this.excused[entry.index] === 0);
-    if (owed) this.excused[owed.entry.index] = 1;
+    if (owed) this.excuse(owed.entry.index);
     const { target } = owed ?? moves[0];
     const [key] = target.keys;
     const value = segment.text(key.position, key.component || 1);

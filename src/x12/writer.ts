@@ -12,7 +12,8 @@ export class X12Writer {
   private readonly component: number;
   private readonly terminator: number;
   private readonly lineEnd: string;
-  private readonly unwritable: RegExp;
+  /** 1 for each character that data may hold. */
+  private readonly writable = new Uint8Array(128).fill(1, 0x20, 0x7f);
 
   constructor(
     private readonly spool: Spool,
@@ -22,8 +23,7 @@ export class X12Writer {
     this.component = delimiters.component.charCodeAt(0);
     this.terminator = delimiters.terminator.charCodeAt(0);
     this.lineEnd = delimiters.lineEnd ?? '';
-    const escaped = Object.values(delimiters).map((char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
-    this.unwritable = new RegExp(`[^ -~]|[${escaped.join('')}]`);
+    for (const char of Object.values(delimiters)) this.writable[char.charCodeAt(0)] = 0;
   }
 
   /** ISA01 to ISA15, of which ISA11 gives way to the writer's own. */
@@ -36,22 +36,27 @@ export class X12Writer {
 
   /** A delimiter in data would shift the elements after it, so here that is a bug: callers check first, or use `echo`. */
   write(id: string, ...values: readonly Value[]): void {
-    const { element, component, terminator } = this.delimiters;
-    let text = id;
-    let owed = '';
-    for (const value of values) {
-      owed += element;
-      const written = typeof value === 'object' ? this.composite(value, component) : this.guard(`${value}`);
-      if (written === '') continue;
-      text += owed + written;
-      owed = '';
+    this.put(id, 0, 0);
+    let owed = 0;
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      owed++;
+      if (value === '') continue;
+      if (typeof value !== 'object') this.put(typeof value === 'string' ? value : String(value), this.element, owed);
+      else if (!this.putComposite(value, owed)) continue;
+      owed = 0;
     }
-    this.spool.write(text + terminator + this.lineEnd);
+    this.put('', this.terminator, 1);
+    if (this.lineEnd !== '') this.spool.write(this.lineEnd);
   }
 
   /** Text from a partner's file, made fit to be repeated in an acknowledgment. */
   echo(text: string, max: number): string {
-    const safe = this.unwritable.test(text) ? text.replace(new RegExp(this.unwritable, 'g'), ' ') : text;
+    let safe = text;
+    for (let at = 0; at < text.length; at++) {
+      if (this.writable[text.charCodeAt(at)] !== 1) safe = `${safe.slice(0, at)} ${safe.slice(at + 1)}`;
+      if (at === max) break;
+    }
     return (safe.length > max ? safe.slice(0, max) : safe).trim();
   }
 
@@ -76,16 +81,29 @@ export class X12Writer {
     if (this.lineEnd !== '') this.spool.write(this.lineEnd);
   }
 
-  private composite(components: readonly string[], separator: string): string {
-    const kept = components.findLastIndex((text) => text !== '') + 1;
-    return components
-      .slice(0, kept)
-      .map((text) => this.guard(text))
-      .join(separator);
+  /** False if it is empty. */
+  private putComposite(components: readonly string[], owed: number): boolean {
+    let written = -1;
+    for (let at = 0; at < components.length; at++) {
+      if (components[at] === '') continue;
+      if (written < 0) this.put('', this.element, owed);
+      this.put(components[at], this.component, at - Math.max(written, 0));
+      written = at;
+    }
+    return written >= 0;
   }
 
-  private guard(text: string): string {
-    if (this.unwritable.test(text)) throw new RangeError(UNWRITABLE);
-    return text;
+  /** Writes a delimiter so many times, and then the text. */
+  private put(text: string, delimiter: number, times: number): void {
+    const { spool, writable } = this;
+    let at = spool.reserve(times + text.length);
+    const { buffer } = spool;
+    for (let left = times; left > 0; left--) buffer[at++] = delimiter;
+    for (let from = 0; from < text.length; from++) {
+      const char = text.charCodeAt(from);
+      if (writable[char] !== 1) throw new RangeError(UNWRITABLE);
+      buffer[at++] = char;
+    }
+    spool.used = at;
   }
 }
