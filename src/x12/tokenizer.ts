@@ -47,7 +47,6 @@ export class Tokenizer {
   private inside = false;
   private warnedOfWrapping = false;
   private warnedOfCase = false;
-  private readonly cuts = new Int32Array(MAX_SEGMENT_VALUES);
   private readonly meanings = new Uint8Array(256);
   /** Delimiters of more than one byte. */
   private wide: { readonly bytes: Buffer; readonly meaning: number }[] = [];
@@ -99,7 +98,7 @@ export class Tokenizer {
         next = at + 1;
       } else {
         if (byte === LETTER_I) next = this.tryHeader(at, last);
-        next ??= this.inside ? (this.readPlainSegment(at) ?? this.readSegment(at, last)) : this.skipStray(at);
+        next ??= this.inside ? this.readSegment(at, last) : this.skipStray(at);
       }
       if (next === MORE) break;
       at = next;
@@ -160,50 +159,7 @@ export class Tokenizer {
     if (delimiter.length > 1) this.wide.push({ bytes: Buffer.from(delimiter, 'latin1'), meaning });
   }
 
-  /**
-   * The hot loop, for a whole segment of nothing but data and delimiters; undefined for any other. Where a delimiter
-   * will fall cannot be predicted, so the loop counts them without a branch.
-   */
-  private readPlainSegment(from: number): number | undefined {
-    const { window, meanings, current, cuts } = this;
-    const { bytes, starts, ends, firsts } = current;
-    const limit = Math.min(this.length - from, MAX_SEGMENT_VALUES - 1);
-    let size = 0;
-    let last = 0;
-    let meaning = DATA;
-    for (; size < limit; size++) {
-      const byte = window[from + size];
-      meaning = meanings[byte];
-      if (meaning >= TERMINATOR) break;
-      bytes[size] = byte;
-      cuts[last] = size;
-      last += (meaning + 1) >> 1;
-    }
-    if (meaning !== TERMINATOR || size === last) return undefined;
-    cuts[last] = size;
-    let element = 0;
-    for (let value = 0, start = 0; value <= last; value++) {
-      const end = cuts[value];
-      if (window[from + end - 1] === SPACE) return undefined;
-      starts[value] = start;
-      ends[value] = end;
-      start = end + 1;
-      firsts[element + 1] = value + 1;
-      // An element's separator and the terminator are odd, and a component's is even.
-      element += meanings[window[from + end]] & 1;
-    }
-    current.count = element - 1;
-    current.code = firsts[1] === 1 ? packCode(bytes, 0, ends[0]) : -1;
-    current.suspect = false;
-    current.remarks = undefined;
-    current.line = this.line;
-    this.rawStart = from;
-    this.rawEnd = from + size + 1;
-    this.emit(true, 0);
-    return window[from + size] === LF || window[from + size] === CR ? from + size : from + size + 1;
-  }
-
-  /** Copies any segment's data out of the window, and notes where each value starts and ends. */
+  /** The hot loop: copies a segment's data out of the window, and notes where each value starts and ends. */
   private readSegment(from: number, last: boolean): number {
     const { window, meanings, current } = this;
     const { bytes, starts, ends, firsts } = current;
