@@ -1,15 +1,14 @@
 import type { Stamp } from '../core/dates.js';
+import { isDmeWorkload } from '../core/workloads.js';
 
 /** Part A, Part B, and equipment and drugs. */
 export type ClaimsSystem = 'FISS' | 'MCS' | 'VMS';
 
-/** The workload numbers of the four DME jurisdictions. */
-const DME_WORKLOADS = ['16013', '17013', '18003', '19003'];
 const MCS_FIRST_REGION = 11;
 
 export function claimsSystemOf(kind: string, receiver: string): ClaimsSystem {
   if (kind === '837I') return 'FISS';
-  return kind === 'NCPDP' || DME_WORKLOADS.includes(receiver) ? 'VMS' : 'MCS';
+  return kind === 'NCPDP' || isDmeWorkload(receiver) ? 'VMS' : 'MCS';
 }
 
 const pad = (count: number, digits: number): string => String(count).padStart(digits, '0');

@@ -1,12 +1,11 @@
 // Writes the error reports of CR 7289.
-import { createWriteStream, existsSync } from 'node:fs';
+import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { UsageError } from '../core/errors.js';
-import { ledgerLocation, readConfig } from '../gateway/config.js';
 import { type ErrorFilter, errorRates, errorRecords, topErrors } from '../gateway/operator/error-reports.js';
-import { openSite, type Site } from '../gateway/site.js';
+import type { Site } from '../gateway/site.js';
 import { errorRatesCsv, topErrorsCsv } from '../reports/error-reports.js';
 import { ertLines } from '../reports/ert.js';
+import { atSite } from './at-site.js';
 
 export type ErrorReport = 'ert' | 'top-errors' | 'error-rate';
 
@@ -21,13 +20,8 @@ async function* textOf(report: ErrorReport, site: Site, filter: ErrorFilter): As
   else for await (const record of errorRecords(site, filter)) yield ertLines(record);
 }
 
-export async function runErrorReport(report: ErrorReport, flags: ErrorReportFlags): Promise<void> {
-  const config = readConfig(flags.config);
-  const location = ledgerLocation(config);
-  if (!location.includes('://') && !existsSync(location))
-    throw new UsageError(`there is no ledger at ${location}; "claimgate run" makes it`);
-  const site = await openSite(config);
-  try {
+export function runErrorReport(report: ErrorReport, flags: ErrorReportFlags): Promise<void> {
+  return atSite(flags, async (site) => {
     const text = textOf(report, site, flags);
     // A bad period shows here, before an earlier report is overwritten.
     const first = await text.next();
@@ -36,7 +30,5 @@ export async function runErrorReport(report: ErrorReport, flags: ErrorReportFlag
       if (!first.done) yield first.value;
       yield* text;
     }, out);
-  } finally {
-    await site.ledger.destroy();
-  }
+  });
 }

@@ -1,8 +1,7 @@
 // The operator's commands: each calls src/gateway/operator, prints the result, and gives the exit status.
-import { existsSync } from 'node:fs';
 import { UsageError } from '../core/errors.js';
 import { plural } from '../core/text.js';
-import { ledgerLocation, readConfig } from '../gateway/config.js';
+import { readConfig } from '../gateway/config.js';
 import { dismiss, replayFile, resolveDeliveries, resubmit } from '../gateway/operator/actions.js';
 import { backUp } from '../gateway/operator/backup.js';
 import { claimOriginal, claimStories } from '../gateway/operator/claims.js';
@@ -12,8 +11,9 @@ import { closeAndReconcile } from '../gateway/operator/reconciliation.js';
 import { restore } from '../gateway/operator/restore.js';
 import { readStatus } from '../gateway/operator/status.js';
 import { viewFile } from '../gateway/operator/views.js';
-import { openSite, type Site } from '../gateway/site.js';
+import type { Site } from '../gateway/site.js';
 import { actor } from './actor.js';
+import { atSite } from './at-site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from './exit.js';
 import type { SiteFlags } from './gateway-commands.js';
 import { section, totalsTable } from './layout.js';
@@ -25,20 +25,6 @@ const STILL_QUEUED = 'The work is queued, and not done yet; "claimgate status" s
 function print(flags: SiteFlags, data: object, lines: readonly string[], isWell = true): void {
   process.stdout.write(`${flags.json ? JSON.stringify(data) : lines.join('\n')}\n`);
   process.exitCode = isWell ? EXIT_ACCEPTED : EXIT_REJECTED;
-}
-
-/** A mistyped path must not look like a gateway with nothing to report, so no ledger is made here. */
-async function atSite(flags: SiteFlags, work: (site: Site, zone: string | undefined) => Promise<void>): Promise<void> {
-  const config = readConfig(flags.config);
-  const location = ledgerLocation(config);
-  if (!location.includes('://') && !existsSync(location))
-    throw new UsageError(`there is no ledger at ${location}; "claimgate run" makes it`);
-  const site = await openSite(config);
-  try {
-    await work(site, config.timeZone);
-  } finally {
-    await site.ledger.destroy();
-  }
 }
 
 /** Only the actions load the gateway. */

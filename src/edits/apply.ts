@@ -37,6 +37,7 @@ export function applyEdits(
   const context: EditContext = {
     ...given,
     codeSets: choice.codeSets,
+    isOn: (key) => catalogue.some((edit) => edit.key === key && isChosen(edit, guide, choice)),
     share<Facts>(gather: (watch: Watch, context: EditContext) => Facts): Facts {
       if (!shared.has(gather)) shared.set(gather, gather(watch, context));
       return shared.get(gather) as Facts;

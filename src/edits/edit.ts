@@ -14,6 +14,8 @@ export interface EditContext {
   readonly codeSets: CodeSets;
   /** The envelope of the open set. */
   readonly envelope: { readonly isa: Segment; readonly gs: Segment };
+  /** Whether another edit applies to this file, so that one mistake need not draw two findings. */
+  isOn(key: string): boolean;
   /** Facts that several edits need are gathered once: the first call runs `gather`, and later ones share its result. */
   share<Facts>(gather: (watch: Watch, context: EditContext) => Facts): Facts;
 }

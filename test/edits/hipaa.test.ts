@@ -42,6 +42,18 @@ test("one claim's facts do not pass to the next", async () => {
   ]);
 });
 
+test('no failing set that is cut off spoils the set after it', async () => {
+  for (const [key, passing, spoil] of CASES) {
+    const failing = fileOf(spoil(passing));
+    const clean = fileOf(passing);
+    const next = clean.slice(clean.indexOf('ST*'), clean.indexOf('GE*1*')).replaceAll('*0001', '*0002');
+    const rest = failing.slice(failing.indexOf('GE*1*')).replace('GE*1*', 'GE*2*');
+    const text = failing.slice(0, failing.search(/(?<=~\s*)SE\*/)) + next + rest;
+    const { accepted, received } = await convert(text, { edits: 'hipaa' });
+    expect(accepted.units * 2, key).toBe(received.units);
+  }
+}, 60_000);
+
 test('a paper claim skips just the edits that paper cannot meet', async () => {
   const body = change(change(OFFICE, '212085905', '21208'), '1681320952', '1681320953');
   expect(keysOf(await run(body))).toEqual(['2010AA.NM109.npi', '2010AA.N403.zip9']);

@@ -156,6 +156,28 @@ test.each([
   expect(editsOf(await convert(fileOf('837P', body), MEDICARE))).toEqual(edits);
 });
 
+test.each([
+  ['2000B.SBR02.self', '2000B.SBR02.patient', [['SBR*P*18', 'SBR*P*']]],
+  ['2000C.HL.not-allowed', '2000B.SBR02.patient', [['22*0', '22*1'], after('NM1*PR', PATIENT)]],
+  ['2010BA.NM109.mbi', '2010BA.NM109.person', [['****MI*1EG4TE5MK73', '']]],
+  ['2320.AMT.primary-paid', '2320.AMT.paid', [...SECONDARY, paidLine(100), ['AMT*D*100~', '']]],
+])('%s stands in for %s, unless it is off', async (own, general, changes) => {
+  const text = fileOf('837P', changed('837P', changes));
+  expect(editsOf(await convert(text, MEDICARE))).toEqual([`X222.${own}`]);
+  expect(editsOf(await convert(text, { ...MEDICARE, disabledEdits: [`X222.${own}`] }))).toContain(`X222.${general}`);
+});
+
+test.each([
+  ['3044F', '12302', []],
+  ['G8427', '12302', []],
+  ['99212', '12302', ['X222.2400.SV102.positive']],
+  ['G8427', '16013', ['X222.2400.SV102.positive']],
+])('a charge of 0 for %s to %s draws %j', async (code, receiver, edits) => {
+  const line = [/$/, `LX*2~SV1*HC:${code}*0*UN*1***1~DTP*472*D8*20251110~`];
+  const text = fileOf('837P', changed('837P', [line, [/12302/g, receiver]]));
+  expect(editsOf(await convert(text, MEDICARE))).toEqual(edits);
+});
+
 test("CMS's worked example: three decimals in CLM02", async () => {
   const result = await convert(
     fileOf(

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertSoundly } from '../support/invariants.js';
+import { changed, fileOf, PAID } from '../support/medicare.js';
 import { synthetic } from '../support/run.js';
 import * as x12 from '../support/x12.js';
 
@@ -80,6 +81,15 @@ test('lost, doubled, moved and garbled segments give findings, and sound outputs
     await convertSoundly(`${recount(mutate(x12.segmentsOf(text), changes)).join('~')}~`, { rejectScope });
   };
   await fc.assert(fc.asyncProperty(anyFile, mutations, fc.constantFrom('claim', 'set'), holds), RUNS);
+});
+
+test('damage at the medicare level gives findings, and sound outputs', async () => {
+  const files = ['837P', '837I'].map((kind) => fileOf(kind, changed(kind, PAID)));
+  files.push(...['837P', '837I', '276'].map((kind) => synthetic(kind, { claims: 6, claimsPerSet: 3 })));
+  const holds = async (text, changes) => {
+    await convertSoundly(`${recount(mutate(x12.segmentsOf(text), changes)).join('~')}~`, { edits: 'medicare' });
+  };
+  await fc.assert(fc.asyncProperty(fc.noBias(fc.constantFrom(...files)), mutations, holds), RUNS);
 });
 
 test('garbled envelopes give findings, and sound outputs', async () => {

@@ -16,7 +16,7 @@ const listed = (key: string, kinds: Edit['kinds'], status: string, lookup: codes
 
 const onTheDay = (what: string): string => `${what} must be in force on the date of service.`;
 
-function serviceEdits(element: string, kinds: Edit['kinds'], cms: Edit['cms']): Edit[] {
+function serviceEdits(element: string, kinds: Edit['kinds'], cms?: Edit['cms']): Edit[] {
   const at = `2400.${element}`;
   return [
     { ...listed(`${at}-2.hcpcs`, kinds, 'A7:507', codes.HCPCS, onTheDay('A HCPCS Level II code')), cms },
@@ -29,7 +29,7 @@ function serviceEdits(element: string, kinds: Edit['kinds'], cms: Edit['cms']): 
 
 export const LISTED_EDITS: readonly Edit[] = [
   ...serviceEdits('SV101', PROFESSIONAL, { '837P': 'X222.351.2400.SV101-2.020' }),
-  ...serviceEdits('SV202', INSTITUTIONAL, { '837I': 'X223.424.2400.SV202-2.020' }),
+  ...serviceEdits('SV202', INSTITUTIONAL),
   listed('2300.HI01-2.icd-10-cm', CLAIMS, 'A7:254', codes.PRINCIPAL_DIAGNOSIS, onTheDay('The principal diagnosis')),
   listed('2300.HI.icd-10-cm', CLAIMS, 'A7:255', codes.OTHER_DIAGNOSES, onTheDay('Each other diagnosis')),
   listed(

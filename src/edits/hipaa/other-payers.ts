@@ -7,7 +7,7 @@ import { CLAIMS, type Edit, type EditContext } from '../edit.js';
 import { atClaimEnd, claimInHand } from './facts.js';
 import { type OtherPayer, type OtherPayers, otherPayers } from './other-payer-facts.js';
 
-const [PRIMARY, UNKNOWN] = ['P', 'U'].map(codeOf);
+const [PRIMARY, SECONDARY, UNKNOWN] = ['P', 'S', 'U'].map(codeOf);
 const OUT_OF_BALANCE = ['A7:400', 'A7:672'];
 const REFERENCE_LOOPS = ['2400', '2420B', '2420C', '2420E', '2420F'];
 
@@ -21,20 +21,25 @@ function destination(watch: Watch): { readonly sequence: number } {
 }
 
 interface PayerRule extends Pick<Edit, 'key' | 'statuses' | 'description' | 'electronicOnly'> {
+  /** The edit that, where it is on, judges the primary payer of a claim to the secondary. */
+  readonly leavesPrimaryTo?: string;
   /** What is wrong with one payer, as the claim ends. */
   faultOf(payer: OtherPayer, header: Segment, all: Readonly<OtherPayers>): string | undefined;
 }
 
-function payerRule({ faultOf, ...edit }: PayerRule): Edit {
+function payerRule({ faultOf, leavesPrimaryTo, ...edit }: PayerRule): Edit {
   return {
     ...edit,
     level: 'hipaa',
     kinds: CLAIMS,
     check(watch, fail, context) {
       const payers = context.share(otherPayers);
+      const own = context.share(destination);
+      const leavesPrimary = leavesPrimaryTo !== undefined && context.isOn(leavesPrimaryTo);
       atClaimEnd(watch, context, ({ header }) => {
         if (payers.list.length === 0 || !payers.readable) return;
         for (const payer of payers.list) {
+          if (leavesPrimary && own.sequence === SECONDARY && payer.sequence === PRIMARY) continue;
           const fault = faultOf(payer, header, payers);
           if (fault) fail(header, 0, `The other payer ${quote(payer.id)} ${fault}.`);
         }
@@ -130,6 +135,7 @@ export const OTHER_PAYER_EDITS: readonly Edit[] = [
     statuses: ['A6:286'],
     description: 'An other payer with adjustments or adjudicated lines has its paid amount (AMT D).',
     electronicOnly: true,
+    leavesPrimaryTo: '2320.AMT.primary-paid',
     faultOf: ({ paid, hasAdjustments, adjudications }) =>
       paid === undefined && (hasAdjustments || adjudications > 0)
         ? 'has adjudicated the claim, so its loop 2320 needs the amount paid (AMT D), even if that is 0'

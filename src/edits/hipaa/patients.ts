@@ -64,11 +64,13 @@ export const PATIENT_EDITS: readonly Edit[] = [
     description: 'SBR02 is 18 when the subscriber is the patient, and is empty when loop 2000C names the patient.',
     check(watch, fail, context) {
       const subscriber = context.share(subscriberInHand);
+      const [needsSelf, barsPatients] = ['2000B.SBR02.self', '2000C.HL.not-allowed'].map(context.isOn);
       const level = loopNamed(watch, '2000B');
       const ownClaims = watch.counter('2000B', '2300');
       watch.segment('2300', 'CLM', (claim) => {
         if (subscriber.isSelf === undefined || !subscriber.isWhole || subscriber.isSelf === isSubscribers(claim))
           return;
+        if (subscriber.isSelf ? barsPatients : needsSelf) return;
         if (!subscriber.isSelf) fail(claim, 0, "The subscriber is this claim's patient, so SBR02 must be 18.");
         // With claims of their own as well, the subscriber has to say 18.
         else if (ownClaims(level) === 0)
@@ -82,7 +84,8 @@ export const PATIENT_EDITS: readonly Edit[] = [
     kinds: CLAIMS,
     statuses: ['A6:164:IL'],
     description: 'A subscriber who is a person has a member id.',
-    check(watch, fail) {
+    check(watch, fail, context) {
+      if (context.isOn('2010BA.NM109.mbi')) return;
       watch.segment('2010BA', 'NM1', (name) => {
         if (!name.has(9) && !name.faulty && name.packed(2) === PERSON)
           fail(name, 9, 'NM109 is missing, but a subscriber who is a person needs a member id.');

@@ -1,12 +1,16 @@
 // Limits on amounts, units and lines.
+import { isDmeWorkload } from '../../core/workloads.js';
+import type { Segment } from '../../x12/segment.js';
 import { elementId } from '../../x12/shape.js';
 import { ANY_LOOP } from '../../x12/watch.js';
-import { CLAIMS, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
+import { CLAIMS, type Fail, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
 import { type Check, type MedicareEdit, magnitudeOf } from './checks.js';
 
 const MOST_DOLLARS = 99_999.99;
 const MOST_UNITS = 9999.9;
 const MOST_INSTITUTIONAL_LINES = 449;
+/** CPT Category II, and the HCPCS letters that hold Part B's quality measures. */
+const MEASURE = /^(?:\d{4}F|[GM]\d{4})$/;
 const NOT_POSITIVE = 'A7:402';
 const NEGATIVE = 'A7:693';
 const TOO_LARGE = 'A7:512';
@@ -39,8 +43,16 @@ export const AMOUNT_EDITS: readonly MedicareEdit[] = [
     key: '2400.SV102.positive',
     kinds: PROFESSIONAL,
     statuses: [NOT_POSITIVE, 'A7:583'],
-    description: "A line's charge is above 0.",
-    check: within(POSITIVE, '2400', 'SV1', 2),
+    description:
+      "A line's charge is above 0. Outside DME, a code that reports a quality measure may have a charge of 0.",
+    check(watch, fail, context) {
+      const isMeasure = (line: Segment): boolean =>
+        magnitudeOf(line, 2) === 0 && MEASURE.test(line.text(1, 2)) && !isDmeWorkload(context.envelope.isa.text(8));
+      const unlessMeasure: Fail = (line, element, message) => {
+        if (!isMeasure(line)) fail(line, element, message);
+      };
+      within(POSITIVE, '2400', 'SV1', 2)(watch, unlessMeasure, context);
+    },
   },
   {
     key: '2400.SV203.negative',

@@ -1,6 +1,6 @@
 // Who the patient is, and how Medicare covers them.
 import { quote } from '../../core/text.js';
-import { CLAIMS, INQUIRIES, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
+import { CLAIMS, type Fail, INQUIRIES, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
 import { isMbiAt } from '../identifiers.js';
 import { type Check, forbidden, type MedicareEdit, onlyCodes } from './checks.js';
 
@@ -46,7 +46,14 @@ function identityEdits(loop: string, kinds: MedicareEdit['kinds']): MedicareEdit
       kinds,
       statuses: ['A7:745:IL'],
       description: "The subscriber's id is a member id (NM108 is MI).",
-      check: onlyCodes(loop, 'NM1', 8, ['MI'], 'for the Medicare number'),
+      check(watch, fail, context) {
+        // With no id at all, the MBI's edit says what is wrong.
+        const reportsNoId = context.isOn(`${loop}.NM109.mbi`);
+        const unlessNoId: Fail = (name, element, message) => {
+          if (name.has(9) || !reportsNoId) fail(name, element, message);
+        };
+        onlyCodes(loop, 'NM1', 8, ['MI'], 'for the Medicare number')(watch, unlessNoId, context);
+      },
     },
     {
       key: `${loop}.NM109.mbi`,

@@ -1,5 +1,5 @@
 // Nothing that has happened is dated after the day of receipt.
-import { claimsSystemOf } from '../../balance/claim-numbers.js';
+import { isDmeWorkload } from '../../core/workloads.js';
 import type { Segment } from '../../x12/segment.js';
 import { elementId } from '../../x12/shape.js';
 import { endDate, startDate } from '../claim-dates.js';
@@ -63,7 +63,7 @@ export const DATE_EDITS: readonly MedicareEdit[] = [
     check(watch, fail, { today, envelope }) {
       const check = (segment: Segment): void => {
         if (endDate(segment, 3) <= today) return;
-        const isDme = claimsSystemOf(watch.guide.kind, envelope.isa.text(8)) === 'VMS';
+        const isDme = watch.guide.kind === '837P' && isDmeWorkload(envelope.isa.text(8));
         if (!isDme || startDate(segment, 3) > today) fail(segment, 3, tooLate('DTP03', segment.text(3), today));
       };
       watch.segment('2400', 'DTP', check, '472');

@@ -1,5 +1,5 @@
 // The 276's own rules.
-import { claimsSystemOf } from '../../balance/claim-numbers.js';
+import { isDmeWorkload } from '../../core/workloads.js';
 import type { Segment } from '../../x12/segment.js';
 import { INQUIRIES } from '../edit.js';
 import type { MedicareEdit } from './checks.js';
@@ -36,7 +36,7 @@ export const INQUIRY_EDITS: readonly MedicareEdit[] = [
     description: 'An inquiry to a DME contractor has no type of bill (REF BLT).',
     check(watch, fail, { envelope }) {
       const check = (segment: Segment): void => {
-        if (claimsSystemOf('837P', envelope.isa.text(8)) === 'VMS')
+        if (isDmeWorkload(envelope.isa.text(8)))
           fail(segment, 0, 'A DME claim has no type of bill, so REF BLT must be left out.');
       };
       watch.segment('2200D', 'REF', check, 'BLT');
