@@ -6,7 +6,7 @@ import type { Transaction } from './kinds.js';
 import { type LoopUse, readGuideMap, type SegmentUse } from './notation.js';
 import { loopKey } from './record-encoder.js';
 import { compileRecords, type RecordPlan } from './record-plan.js';
-import type { Move } from './routes.js';
+import type { Route } from './routes.js';
 import { CLM, codeOf } from './segment.js';
 import { compileShape, type Element, type Shape } from './shape.js';
 
@@ -34,7 +34,7 @@ export interface SegmentNode extends Node {
   /** Whether CTR20 counts it. */
   readonly isUnit: boolean;
   /** Where each segment id leads from here, filled in as ids are met. */
-  readonly moves: { readonly code: number; readonly choices: readonly Move[] }[];
+  readonly routes: Route[];
 }
 
 export interface LoopNode extends Node {
@@ -116,7 +116,7 @@ function compileGuide(transaction: Transaction, layouts?: string): Guide {
       keys: code === CLM ? [] : keysOf(shape),
       record,
       isUnit: unit?.segment === id && (unit.loop ?? parent.id) === parent.id,
-      moves: [],
+      routes: [],
     };
   };
 

@@ -38,13 +38,33 @@ export function entriesAhead(from: SegmentNode): { entry: Entry; legs: Leg[] }[]
   return ahead;
 }
 
-export function movesFrom(from: SegmentNode, code: number): readonly Move[] {
-  const { moves } = from;
-  for (let at = 0; at < moves.length; at++) if (moves[at].code === code) return moves[at].choices;
-  return findMoves(from, code);
+/** The moves that one segment id offers from one place. */
+export interface Route {
+  readonly code: number;
+  readonly moves: readonly Move[];
+  /** The element that they all go by; position 0 where they have none. */
+  readonly position: number;
+  readonly component: number;
+  /** Each code of that element that only one move has, and that decides alone; then that move. */
+  readonly codes: Int32Array;
+  readonly decided: readonly Move[];
 }
 
-function findMoves(from: SegmentNode, code: number): readonly Move[] {
+export function routeFrom(from: SegmentNode, code: number): Route {
+  const { routes } = from;
+  for (let at = 0; at < routes.length; at++) if (routes[at].code === code) return routes[at];
+  return findRoute(from, code);
+}
+
+/** The move, where one look at the segment settles it. */
+export function decide(route: Route, segment: Segment): Move | undefined {
+  const { codes, position } = route;
+  const packed = position === 0 ? 0 : segment.packed(position, route.component);
+  for (let at = 0; at < codes.length; at++) if (codes[at] === packed) return route.decided[at];
+  return undefined;
+}
+
+function findRoute(from: SegmentNode, code: number): Route {
   const ahead = entriesAhead(from).filter(({ entry }) => starterOf(entry).code === code);
   const targets = ahead.map(({ entry }) => starterOf(entry));
   const moves = ahead.map(({ entry, legs }, at) => ({
@@ -53,9 +73,22 @@ function findMoves(from: SegmentNode, code: number): readonly Move[] {
     legs,
     keys: decidingKeys(targets[at], targets),
   }));
+  const { position = 0, component = 0 } = moves[0]?.keys[0] ?? {};
+  const alike = moves.every(
+    ({ keys }) => (keys[0]?.position ?? 0) === position && (keys[0]?.component ?? 0) === component,
+  );
+  const offers = (alike ? moves : []).flatMap((move) =>
+    [...(move.keys[0]?.codes ?? [0])].map((packed) => ({ packed, move })),
+  );
+  const sure = offers.filter(
+    ({ packed, move }) =>
+      packed >= 0 && move.keys.length <= 1 && offers.every((other) => other.packed !== packed || other.move === move),
+  );
+  const codes = Int32Array.from(sure, ({ packed }) => packed);
+  const route = { code, moves, position, component: component || 1, codes, decided: sure.map(({ move }) => move) };
   // Ids that lead nowhere are not remembered, since bad input has no end of them.
-  if (moves.length > 0) from.moves.push({ code, choices: moves });
-  return moves;
+  if (moves.length > 0) from.routes.push(route);
+  return route;
 }
 
 /** The first qualifier decides, unless a rival shares one of its codes; then those that differ from the rival's do too. */

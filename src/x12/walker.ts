@@ -3,17 +3,17 @@ import { type Fault, nameOf } from './fault.js';
 import { type Guide, isUnitLoop, type LoopNode, type SegmentNode, starterOf } from './guide.js';
 import {
   bodyOf,
+  decide,
   entriesAhead,
   entriesBehind,
   type Leg,
   type Move,
   matchesKey,
-  movesFrom,
   pathInside,
   resembles,
+  routeFrom,
 } from './routes.js';
 import { HL, type Segment } from './segment.js';
-import { type Element, hasCode } from './shape.js';
 
 type Entry = SegmentNode | LoopNode;
 
@@ -63,10 +63,10 @@ export class Walker {
 
   step(segment: Segment): void {
     if (this.adrift && this.drift(segment, this.adrift)) return;
-    const moves = movesFrom(this.at, segment.code);
-    const move = this.choose(segment, moves);
+    const route = routeFrom(this.at, segment.code);
+    const move = decide(route, segment) ?? this.choose(segment, route.moves);
     if (move) this.take(segment, move);
-    else this.recover(segment, moves);
+    else this.recover(segment, route.moves);
   }
 
   /** Closes the loops that are open, without asking what they lack. */
@@ -76,22 +76,9 @@ export class Walker {
 
   private choose(segment: Segment, moves: readonly Move[]): Move | undefined {
     let usedUp: Move | undefined;
-    // Rivals nearly always go by the same element, so it is read once.
-    let read: Element | undefined;
-    let packed = 0;
-    for (let at = 0; at < moves.length; at++) {
-      const move = moves[at];
+    for (const move of moves) {
       const { keys, entry } = move;
       let matched = 0;
-      if (keys.length > 0) {
-        const key = keys[0];
-        if (read === undefined || read.position !== key.position || read.component !== key.component) {
-          packed = segment.packed(key.position, key.component || 1);
-          read = key;
-        }
-        if (packed >= 0 && !hasCode(key, packed)) continue;
-        if (packed >= 0) matched = 1;
-      }
       while (matched < keys.length && matchesKey(segment, keys[matched])) matched++;
       if (matched < keys.length) continue;
       if (this.seen[entry.index] < entry.max) return move;
