@@ -1,6 +1,7 @@
 // Compiles src into a fresh dist, so that a deleted source file leaves nothing behind to be packed.
 import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
+import { bundle } from './bundle.js';
 
 rmSync('dist', { recursive: true, force: true });
 try {
@@ -8,4 +9,5 @@ try {
 } catch {
   process.exit(1);
 }
+await bundle();
 chmodSync('dist/cli/main.js', 0o755);

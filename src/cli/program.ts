@@ -1,0 +1,124 @@
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError, Option } from 'commander';
+import { discardSpools } from '../core/spool.js';
+import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
+import { addCodesCommands } from './codes-commands.js';
+import { addEditCommands } from './edit-commands.js';
+import { describeFailure, EXIT_FAILURE } from './exit.js';
+import type { FileFlags } from './file-commands.js';
+import { addGatewayCommands } from './gateway-commands.js';
+import type { GenerateFlags } from './generate-command.js';
+import type { LayoutFlags } from './layout-command.js';
+import { addReportCommands } from './report-commands.js';
+import { addSimulateCommand } from './simulate-command.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const program = new Command('claimgate')
+  .description('Translate X12 and NCPDP health care transactions to balanced CMS flat files, and back.')
+  .version(version)
+  .showHelpAfterError('(add --help for usage)')
+  .addHelpText(
+    'after',
+    '\nExit status: 0 all accepted, 1 something rejected or out of balance, 2 a wrong call or an I/O failure.',
+  )
+  .exitOverride();
+
+/** The signal is raised again, since process.exit would wait for a read from a silent pipe. */
+function dieOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => {
+      discardSpools();
+      process.kill(process.pid, signal);
+    });
+  }
+}
+
+// Each command loads its own code, so that none pays for the others at start.
+function fileCommand(name: 'translate' | 'validate' | 'balance', description: string): Command {
+  const command = program
+    .command(name)
+    .description(description)
+    .argument('<file...>', 'the inputs, whose kind is told from their content; - is standard input')
+    .option('--json', 'print one line of JSON for each input')
+    .option('--config <file>', 'take settings from a claimgate.yaml')
+    .action(async (files: string[], flags: FileFlags) => {
+      dieOnSignals();
+      const { runFileCommand } = await import('./file-commands.js');
+      process.exitCode = await runFileCommand(name, files, flags);
+    });
+  if (name === 'balance') return command;
+  return command
+    .addOption(new Option('--edits <level>', 'how much to check (default: guide)').choices(EDIT_LEVELS))
+    .addOption(new Option('--paper <source>', 'the claims were keyed, scanned or telephoned').choices(PAPER_SOURCES))
+    .option('--now <iso-time>', 'the time of receipt; the same input and time give the same bytes');
+}
+
+fileCommand('translate', 'turn X12 or NCPDP into a flat file and acknowledgments, or a flat file back').requiredOption(
+  '--out <dir>',
+  'the folder for the outputs',
+);
+fileCommand('validate', 'run the checks of translate, and write nothing').addOption(
+  new Option('--out <dir>').hideHelp(),
+);
+fileCommand('balance', "recount a flat file's blocks against their CTR records").option(
+  '--out <dir>',
+  'write receipts to this folder',
+);
+
+program
+  .command('generate')
+  .description('make up a file of claims, inquiries or payments')
+  .argument('<kind>', '837P, 837I, 276, 277, 277CA, 835 or NCPDP')
+  .option('--claims <count>', 'how many claims (default: 10)')
+  .addOption(new Option('--size <bytes>', 'how large instead, such as 50MB').conflicts('claims'))
+  .option('--seed <number>', 'the same seed gives the same file (default: 1)')
+  .option('--faults <share>', 'the share of claims with a fault, such as 0.05 or 5%')
+  .addOption(new Option('--edits <level>', 'the level that finds every fault (default: guide)').choices(EDIT_LEVELS))
+  .option('--sender <id>', "ISA06, or the batch's sender")
+  .option('--receiver <id>', "ISA08, or the batch's receiver")
+  .option('--now <iso-time>', "the file's date; its dates of service come before it")
+  .option('--test', 'mark the file as a test (ISA15, or field 702)')
+  .option('--lines', 'put each segment on a line of its own')
+  .option('--flat', 'write the flat file that it would become, as a claims system sends it')
+  .option('--out <file>', 'write here, not to standard output')
+  .action(async (kind: string, flags: GenerateFlags) => {
+    dieOnSignals();
+    const { runGenerate } = await import('./generate-command.js');
+    await runGenerate(kind, flags);
+  });
+
+program
+  .command('layout')
+  .description('print a flat layout as a table, CSV or a COBOL copybook')
+  .argument('[name]', 'such as 837P, NCPDP or CTR; leave it out for the list')
+  .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'csv', 'copybook']).default('table'))
+  .option('--config <file>', 'apply the layout overrides of a claimgate.yaml')
+  .action(async (name: string | undefined, flags: LayoutFlags) => {
+    const { printLayout } = await import('./layout-command.js');
+    process.stdout.write(await printLayout(name, flags));
+  });
+
+addGatewayCommands(program);
+addCodesCommands(program);
+addEditCommands(program);
+addReportCommands(program);
+addSimulateCommand(program);
+
+// A reader that has seen enough, such as `head`, must not stop a translation halfway.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  process.stderr.write(`claimgate: ${describeFailure(error)}\n`);
+  process.exit(EXIT_FAILURE);
+});
+
+export async function runProgram(): Promise<void> {
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (!(error instanceof CommanderError)) process.stderr.write(`claimgate: ${describeFailure(error)}\n`);
+    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT_FAILURE;
+  }
+}
