@@ -32,6 +32,6 @@ test('a folder imports only from the rows above its own', () => {
       join(dirname(path), target).replace(/\.js$/, '.ts'),
     ]),
   );
-  expect(imports).toContainEqual([join('cli', 'main.ts'), join('cli', 'file-commands.ts')]);
+  expect(imports).toContainEqual([join('cli', 'program.ts'), join('cli', 'file-commands.ts')]);
   expect(imports.filter(([from, to]) => folderOf(from) !== folderOf(to) && rowOf(to) >= rowOf(from))).toEqual([]);
 });
