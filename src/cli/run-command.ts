@@ -1,7 +1,7 @@
 import { UsageError } from '../core/errors.js';
 import { printable } from '../core/text.js';
 import { readConfig } from '../gateway/config.js';
-import { Gateway, type RunMode } from '../gateway/gateway.js';
+import { Gateway, type RunMode, type StartService } from '../gateway/gateway.js';
 import { init } from '../gateway/init.js';
 import { openLog } from '../gateway/log.js';
 import { inboundFolder } from '../gateway/mailboxes.js';
@@ -25,9 +25,11 @@ export async function runGateway(configPath: string, mode: RunMode): Promise<num
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => gateway.stop());
   if (mode === 'serve') process.on('SIGHUP', () => gateway.reload());
   const unwatch = mode === 'serve' ? await watchConfig(configPath, () => gateway.reload()) : undefined;
-  if (mode === 'serve' && config.http) log.warn('the http listener is not built yet, and is off');
+  const http = mode === 'serve' ? config.http : undefined;
+  const startHttp: StartService | undefined =
+    http && (async (live, onUpload) => (await import('../console/service.js')).startConsole(live, http, log, onUpload));
   try {
-    if (!(await gateway.run(mode))) throw new UsageError('another gateway is running on this ledger');
+    if (!(await gateway.run(mode, startHttp))) throw new UsageError('another gateway is running on this ledger');
     if (mode === 'once' && gateway.troubles.any) throw new UsageError(gateway.troubles.last);
     return mode === 'once' && gateway.sawRejection ? EXIT_REJECTED : EXIT_ACCEPTED;
   } finally {

@@ -46,6 +46,15 @@ export type Secret = z.infer<typeof secret>;
 
 const listener = z.strictObject({ host: z.string().default('127.0.0.1'), port: z.int().min(0).max(65_535) });
 
+const httpKeys = {
+  tls: z.strictObject({ cert: path, key: path }).optional(),
+  proxies: z
+    .array(z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'expected an IP address or range'))
+    .default([]),
+  idleMinutes: z.number().positive().max(720).default(30),
+  maxFileBytes: sftpServerKeys.maxFileBytes,
+};
+
 const mailbox = {
   ...remoteKeys(secret),
   mode: z.enum(MODES).default('production'),
@@ -114,7 +123,7 @@ export const SCHEMA = z.strictObject({
   groupAccess: z.boolean().default(false),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   sftp: listener.extend(sftpServerKeys).optional(),
-  http: listener.optional(),
+  http: listener.extend(httpKeys).optional(),
 
   settleMs: milliseconds.default(2000),
   incompleteMs: milliseconds.optional(),

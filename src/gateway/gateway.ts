@@ -25,6 +25,16 @@ import { Troubles } from './troubles.js';
 /** `serve` runs until stopped; `once` until the mailboxes are empty; `catch-up` does only what the ledger has waiting. */
 export type RunMode = 'serve' | 'once' | 'catch-up';
 
+/** A server that runs beside the gateway. */
+export interface Service {
+  close(): Promise<void>;
+  /** Called after each reload. */
+  reload?(): void;
+}
+
+/** `site.config` follows each reload. */
+export type StartService = (site: Site, onUpload: () => void) => Promise<Service>;
+
 interface Post {
   readonly mailbox: Mailbox;
   readonly inbox: Inbox;
@@ -63,6 +73,7 @@ export class Gateway {
     files: new Lanes(() => this.wake()),
     deliveries: new Lanes(() => this.wake()),
   };
+  private readonly services: Service[] = [];
   private woken = false;
   private reloadWanted = false;
   private nextScan = 0;
@@ -86,11 +97,10 @@ export class Gateway {
   }
 
   /** False if another process is working these mailboxes. */
-  async run(mode: RunMode): Promise<boolean> {
+  async run(mode: RunMode, startHttp?: StartService): Promise<boolean> {
     const { config, ledger } = this.site;
     const lock = await lockGateway(ledgerLocation(config));
     if (!lock) return false;
-    let listener: { close(): Promise<void> } | undefined;
     try {
       await logInactiveEdits(settle(config), this.log);
       await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
@@ -98,15 +108,16 @@ export class Gateway {
       await this.courier.sweep();
       if (mode === 'serve' && config.sftp) {
         const { startSftp } = await import('./sftp-service.js');
-        listener = await startSftp(this.live, config.sftp, this.log, () => this.scanNow());
+        this.services.push(await startSftp(this.live, config.sftp, this.log, () => this.scanNow()));
       }
+      if (startHttp) this.services.push(await startHttp(this.live, () => this.scanNow()));
       this.log.info({ mailboxes: this.posts.length }, 'gateway started');
       await this.loop(mode);
       const stuck = mode === 'once' && !this.troubles.any && (await this.courier.stuck());
       if (stuck) await this.troubles.report('push', 'push', new UsageError(stuck), {});
     } finally {
       this.stop();
-      await listener?.close();
+      await Promise.all(this.services.map((service) => service.close()));
       for (const lanes of Object.values(this.lanes)) await lanes.drain();
       lock.release();
     }
@@ -135,6 +146,7 @@ export class Gateway {
       this.site = { config, ledger };
       this.posts = postsOf(config);
       this.log.level = config.logLevel;
+      for (const service of this.services) service.reload?.();
       const names = mailboxesOf(config).map(({ name }) => name);
       await this.troubles.clearAllBut('scan ', names);
       await this.troubles.clear('reload');

@@ -12,7 +12,7 @@ const fixedAtStart = ({ database, archive, sftp, http }: Config): Record<string,
   database,
   archive,
   sftp: [sftp?.host, sftp?.port, sftp?.hostKey],
-  http,
+  http: [http?.host, http?.port, http?.proxies, http?.tls === undefined],
 });
 
 /** The file as it is now, with its mailboxes made. Throws if it cannot replace the running one. */

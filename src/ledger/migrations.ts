@@ -80,6 +80,9 @@ const TABLES: readonly (readonly [name: string, columns: Columns, key?: string])
   ['fingerprints', 'key text, file_id int, seen_at text', 'key'],
   ['fetches', 'mailbox text, name text, sha256 text, token text, archived int =0', 'mailbox name sha256'],
   ['edit_switches', 'id id, edit text, medium text, enabled int, actor text, at text, reason text'],
+  ['users', 'name text, role text, password_hash text, created_at text', 'name'],
+  ['tokens', 'id id, hash text, kind text, holder text, created_at text'],
+  ['accesses', 'id id, at text, name text, role text, address text, action text'],
   ['purges', 'token text', 'token'],
   ['counters', 'name text, value int', 'name'],
   ['notices', 'name text, since text, message text', 'name'],
@@ -108,6 +111,7 @@ const INDEXES: readonly (readonly [table: string, columns: string, unique?: true
   ['events', 'file_id'],
   ['days', 'date sequence', true],
   ['fingerprints', 'file_id'],
+  ['tokens', 'hash', true],
 ];
 
 export function migrations(engine: Engine): Record<string, Migration> {

@@ -1,0 +1,68 @@
+// The HTTP server: the console's pages, the API and the metrics.
+import cookie from '@fastify/cookie';
+import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
+import { UsageError } from '../core/errors.js';
+import { describeError, type Logger } from '../gateway/log.js';
+import type { Site } from '../gateway/site.js';
+import { guardRoutes } from './access.js';
+import { HttpError } from './http-error.js';
+import { addLoginRoutes } from './login-routes.js';
+import { addOperatorRoutes } from './operator-routes.js';
+import { addPages } from './pages.js';
+import { Sessions } from './sessions.js';
+
+const HEADERS = {
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+  'cache-control': 'no-store',
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+};
+
+const SILENT_MS = 120_000;
+
+export interface ServerParts {
+  readonly site: () => Site;
+  readonly log: Logger;
+  readonly onUpload: () => void;
+  readonly tls?: { readonly cert: Buffer; readonly key: Buffer };
+}
+
+export function createServer({ site, log, tls }: ServerParts): FastifyInstance {
+  function answerError(error: FastifyError, reply: FastifyReply): void {
+    const { statusCode = 500 } = error;
+    const status = error instanceof UsageError ? 400 : statusCode;
+    const isFault = status >= 500 && !(error instanceof HttpError);
+    // The route's pattern, since its address may hold patient data.
+    if (isFault) log.error({ route: reply.request.routeOptions.url, cause: describeError(error) }, 'a request failed');
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
+    reply.removeHeader('content-disposition').headers(HEADERS).code(status).type('application/json');
+    reply.send(
+      JSON.stringify({ error: isFault ? "the request failed; the gateway's log has the cause" : error.message }),
+    );
+  }
+
+  const app = fastify({
+    ...(tls && { https: tls }),
+    trustProxy: site().config.http?.proxies,
+    connectionTimeout: SILENT_MS,
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: 1024 },
+    frameworkErrors: (error, _, reply) => answerError(error, reply),
+  });
+  app.setErrorHandler((error: FastifyError, _, reply) => answerError(error, reply));
+  app.addHook('onRequest', async (request, reply) => {
+    reply.headers(HEADERS);
+    if (request.protocol === 'https') reply.header('strict-transport-security', 'max-age=31536000');
+  });
+  const sessions = new Sessions(site);
+  app.register(cookie).after(() => {
+    guardRoutes(app, site, sessions);
+    addLoginRoutes(app, site, sessions);
+    addOperatorRoutes(app, site);
+    addPages(app);
+  });
+  return app;
+}
