@@ -9,6 +9,7 @@ import type { FileFlags } from './file-commands.js';
 import { addGatewayCommands } from './gateway-commands.js';
 import type { GenerateFlags } from './generate-command.js';
 import type { LayoutFlags } from './layout-command.js';
+import { addReadingCommands } from './reading-commands.js';
 import { addReportCommands } from './report-commands.js';
 import { addSimulateCommand } from './simulate-command.js';
 
@@ -101,6 +102,7 @@ program
     process.stdout.write(await printLayout(name, flags));
   });
 
+addReadingCommands(program);
 addGatewayCommands(program);
 addCodesCommands(program);
 addEditCommands(program);

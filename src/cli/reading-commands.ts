@@ -1,0 +1,35 @@
+// Declares inspect, export and query. Their code is loaded only when one is run.
+import { Argument, type Command, Option } from 'commander';
+
+export function addReadingCommands(program: Command): void {
+  const load = () => import('./run-reading.js');
+  const withFiles = (command: Command): Command =>
+    command
+      .argument('<file...>', 'the inputs, whose kind is told from their content; - is standard input')
+      .option('--config <file>', 'apply the layout overrides of a claimgate.yaml');
+
+  withFiles(program.command('inspect'))
+    .description('print X12, NCPDP or a flat file with the names of its loops and fields')
+    .option('--json', 'print one line of JSON for each segment or record')
+    .action(async (files, flags) => (await load()).runInspect(files, flags));
+
+  const table = new Argument('<table>', 'what each row is').choices([
+    'claims',
+    'lines',
+    'payments',
+    'adjustments',
+    'statuses',
+  ]);
+  withFiles(program.command('export').addArgument(table))
+    .description('write claims, lines, payments, adjustments or statuses as JSON Lines or CSV')
+    .addOption(
+      new Option('--format <format>', 'default: csv if --out ends in .csv, else jsonl').choices(['jsonl', 'csv']),
+    )
+    .option('--out <file>', 'write here, not to standard output')
+    .action(async (name, files, flags) => (await load()).runExport(name, files, flags));
+
+  withFiles(program.command('query').argument('<query>', `such as CLM02 or 'NM109:NM101["85"]'`))
+    .description("run node-x12's query language over each transaction set")
+    .option('--json', 'print each value with its file, interchange and set')
+    .action(async (query, files, flags) => (await load()).runQuery(query, files, flags));
+}

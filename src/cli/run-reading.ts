@@ -1,0 +1,144 @@
+// inspect, export and query: the same loop over inputs, with a different listener.
+import { accessSync, constants, createReadStream, createWriteStream, fstatSync, openSync, statSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { transform } from 'stream-transform';
+import { UsageError } from '../core/errors.js';
+import { formatFinding } from '../core/format-finding.js';
+import type { Report } from '../core/report.js';
+import { plural, printable } from '../core/text.js';
+import type { Entry } from '../reports/entries.js';
+import type { Row, TableName } from '../reports/export-tables.js';
+import type { Match } from '../reports/query.js';
+import { type Listener, scan } from '../reports/scan.js';
+import { EXIT_REJECTED } from './exit.js';
+
+interface Flags {
+  readonly json?: boolean;
+  readonly format?: 'jsonl' | 'csv';
+  readonly out?: string;
+  readonly config?: string;
+}
+
+interface Job<Item> {
+  /** Printed once, even if no item follows. */
+  readonly header?: string;
+  listen(emit: (item: Item) => void, complain: (message: string) => void): Listener;
+  format(items: Item[], file: string): string;
+}
+
+const SHOWN_ERRORS = 10;
+
+export async function runInspect(files: readonly string[], flags: Flags): Promise<void> {
+  const { Inspector, entryJson, entryText } = await import('../reports/inspect.js');
+  let named: string | undefined;
+  await run<Entry>(files, flags, {
+    listen: (emit) => new Inspector(emit),
+    format(entries, file): string {
+      if (flags.json) return entries.map((entry) => entryJson(file, entry)).join('');
+      const title = files.length > 1 && file !== named ? `==> ${printable(file)} <==\n` : '';
+      named = file;
+      return title + entries.map(entryText).join('');
+    },
+  });
+}
+
+export async function runExport(table: TableName, files: readonly string[], flags: Flags): Promise<void> {
+  const { Exporter } = await import('../reports/export.js');
+  const { columns } = (await import('../reports/export-tables.js')).TABLES[table];
+  const isCsv = flags.format ? flags.format === 'csv' : /\.csv$/i.test(flags.out ?? '');
+  const toCsv = isCsv ? (await import('../reports/csv.js')).toCsv : undefined;
+  await run<Row>(files, flags, {
+    header: toCsv?.([columns]),
+    listen: (emit, complain) => new Exporter(table, emit, complain),
+    format(rows, file): string {
+      const cell = (row: Row, column: string): string | null => (column === 'file' ? file : row[column] || null);
+      if (toCsv) return toCsv(rows.map((row) => columns.map((column) => cell(row, column))));
+      const objects = rows.map((row) => Object.fromEntries(columns.map((column) => [column, cell(row, column)])));
+      return objects.map((object) => `${JSON.stringify(object)}\n`).join('');
+    },
+  });
+}
+
+export async function runQuery(query: string, files: readonly string[], flags: Flags): Promise<void> {
+  const { checkQuery, Querier } = await import('../reports/query.js');
+  checkQuery(query);
+  await run<Match>(files, flags, {
+    listen: (emit, complain) => new Querier(query, emit, complain),
+    format: (matches, file) =>
+      matches.map((match) => `${flags.json ? JSON.stringify({ file, ...match }) : printable(match.value)}\n`).join(''),
+  });
+}
+
+async function run<Item>(files: readonly string[], { config, out }: Flags, job: Job<Item>): Promise<void> {
+  const layouts = config === undefined ? undefined : (await import('../gateway/config.js')).readConfig(config).layouts;
+  checkPaths(files, out);
+  const target = out === undefined ? process.stdout : createWriteStream(out, { fd: openSync(out, 'w') });
+  if (job.header) target.write(job.header);
+
+  type Batch = { readonly items: Item[]; readonly file: string };
+  const formatter = transform({ parallel: 1, highWaterMark: 1 }, ({ items, file }: Batch) => job.format(items, file));
+  let failure: unknown;
+  let resume = (): void => undefined;
+  const written = pipeline(formatter, target, { end: out !== undefined }).catch((error) => {
+    failure = error;
+    resume();
+  });
+
+  try {
+    for (const file of files) {
+      const items: Item[] = [];
+      const flush = async (): Promise<void> => {
+        if (items.length > 0 && !failure) {
+          await new Promise<void>((resolve) => {
+            resume = resolve;
+            formatter.write({ items: items.splice(0), file }, () => resolve());
+          });
+        }
+        if (failure) throw failure;
+      };
+      const listener = job.listen(
+        (item) => items.push(item),
+        (message) => complain(file, message),
+      );
+      const source = file === '-' ? process.stdin : createReadStream(file);
+      const report = await scan(source, { name: file, layouts }, listener, flush);
+      if (report && report.status !== 'accepted') printErrors(report);
+    }
+  } catch (error) {
+    failure ??= error;
+  }
+  formatter.end();
+  await written;
+  // A reader that has seen enough, such as `head`, is no failure.
+  if (failure && (failure as NodeJS.ErrnoException).code !== 'EPIPE') throw failure;
+}
+
+function complain(file: string, message: string): void {
+  process.stderr.write(`claimgate: ${printable(`${file}: ${message}`)}\n`);
+  process.exitCode = EXIT_REJECTED;
+}
+
+function printErrors({ input, findings, findingCount }: Report): void {
+  const errors = findings.filter(({ severity }) => severity === 'error').slice(0, SHOWN_ERRORS);
+  for (const error of errors) process.stderr.write(`${formatFinding(error, input)}\n`);
+  const found = plural(findingCount, 'finding');
+  complain(
+    input,
+    `the file has errors (${found}; see validate). It was read as far as it could be, rejected parts too`,
+  );
+}
+
+/** A mistyped name stops the call before the output is opened. */
+function checkPaths(files: readonly string[], out: string | undefined): void {
+  if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('standard input (-) can be read only once');
+  const target = out === undefined ? undefined : statSync(out, { throwIfNoEntry: false });
+  for (const file of files) {
+    const stats = file === '-' ? fstatSync(0) : statSync(file, { throwIfNoEntry: false });
+    if (!stats) throw new UsageError(`cannot read ${file}: no such file`);
+    if (stats.isDirectory()) throw new UsageError(`${file} is a folder; name the files in it`);
+    if (file !== '-') accessSync(file, constants.R_OK);
+    if (target?.isFile() && target.dev === stats.dev && target.ino === stats.ino) {
+      throw new UsageError(`the output ${out} would replace the input ${file}; choose another`);
+    }
+  }
+}

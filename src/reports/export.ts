@@ -1,0 +1,106 @@
+// Gathers one table's rows from a file of any format.
+import { CLAIM } from '../ncpdp/wire.js';
+import type { Segment } from '../x12/segment.js';
+import type { Entry } from './entries.js';
+import { amount, isoDate, type Row, TABLES, type TableName } from './export-tables.js';
+import { X12Rows } from './export-x12.js';
+import type { Listener } from './scan.js';
+
+/** A flat file pads its numbers, and the wire need not. */
+const unpadded = (text = ''): string => text.replace(/^0+(?=\d)/, '');
+
+export class Exporter implements Listener {
+  private readonly x12: X12Rows;
+  private readonly kinds = new Set<string>();
+  /** NCPDP values by field id. */
+  private batch: Row = {};
+  private transmission: Row = {};
+  private claim: Row | undefined = undefined;
+
+  constructor(
+    private readonly table: TableName,
+    private readonly emit: (row: Row) => void,
+    private readonly complain: (message: string) => void,
+  ) {
+    this.x12 = new X12Rows(
+      table,
+      (row) => this.put(row),
+      (kind) => this.kinds.add(kind),
+    );
+  }
+
+  segment(segment: Segment): void {
+    this.x12.read(segment);
+  }
+
+  pharmacy({ id, line, fields }: Entry): void {
+    this.kinds.add('NCPDP');
+    if ([CLAIM, '00', 'header', 'trailer'].includes(id)) this.closePrescription();
+    const values: Row = Object.fromEntries(fields.map((field) => [field.id, field.value]));
+    const modifiers = fields.filter((field) => field.id.startsWith('459-ER')).map(({ value }) => value);
+    if (id === 'header') this.batch = values;
+    else if (id === '00') this.transmission = values;
+    else if (id === CLAIM) this.claim = { ...values, line: String(line), modifiers: modifiers.join(' ') };
+    else if (id !== '?') Object.assign(this.claim ?? this.transmission, values);
+    // A transmission that has lost its header must not take its neighbour's patient.
+    else if (fields[0]?.id === '?') {
+      this.closePrescription();
+      this.transmission = {};
+    }
+  }
+
+  other({ id }: Entry): void {
+    if (id === 'ERT') this.kinds.add(id);
+    if (id === 'CTR') this.closeAll();
+  }
+
+  end(): void {
+    this.closeAll();
+    for (const kind of this.kinds) {
+      if (TABLES[this.table].kinds.includes(kind)) continue;
+      const fitting = Object.entries(TABLES).flatMap(([name, { kinds }]) => (kinds.includes(kind) ? [name] : []));
+      const advice = fitting.length > 0 ? `export its ${fitting.join(' or ')}` : 'use inspect';
+      this.complain(`its ${kind} has no ${this.table} to export; ${advice}`);
+    }
+  }
+
+  private closeAll(): void {
+    this.x12.closeClaim();
+    this.closePrescription();
+  }
+
+  private put(row: Row): void {
+    if (TABLES[this.table].kinds.includes(row.kind)) this.emit(row);
+  }
+
+  /** A prescription is a claim of one line. */
+  private closePrescription(): void {
+    if (!this.claim) return;
+    const values = { ...this.batch, ...this.transmission, ...this.claim };
+    this.claim = undefined;
+    const date = isoDate(values['401-D1'] ?? '');
+    this.put({
+      line: values.line,
+      kind: 'NCPDP',
+      sender: values['880-K1'],
+      receiver: values['880-K7'],
+      interchange: values['806-5C'],
+      set: values['880-K5'],
+      claim_id: unpadded(values['402-D2']),
+      charge: amount(values['430-DU'] ?? ''),
+      reversal: values['103-A3'] === 'B2' ? 'Y' : 'N',
+      service_from: date,
+      service_to: date,
+      member_id: values['302-C2'],
+      patient_last_name: values['311-CB'] ?? values['313-CD'],
+      patient_first_name: values['310-CA'] ?? values['312-CC'],
+      provider_id: values['201-B1'],
+      payer: values['101-A1'],
+      line_number: '1',
+      code_type: values['436-E1'],
+      code: values['407-D7'],
+      modifiers: values.modifiers,
+      quantity: values['442-E7'],
+    });
+  }
+}
