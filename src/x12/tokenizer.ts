@@ -85,6 +85,21 @@ export class Tokenizer {
     if (!this.stopped) this.reportStray(false);
   }
 
+  /** Gives what makes a new tokenizer read on from here, so that a reader can seek. */
+  bookmark(): (other: Tokenizer) => void {
+    const { line, inside, wide } = this;
+    const { delimiters } = this.current;
+    const [unread, meanings] = [Buffer.from(this.window.subarray(0, this.length)), this.meanings.slice()];
+    return (other) => {
+      other.length = unread.copy(other.window);
+      other.line = line;
+      other.inside = inside;
+      other.wide = wide;
+      other.meanings.set(meanings);
+      other.current.delimiters = delimiters;
+    };
+  }
+
   private drain(last: boolean): void {
     const { window, length } = this;
     let at = 0;
