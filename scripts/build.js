@@ -2,6 +2,7 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { bundle } from './bundle.js';
+import { buildPages } from './pages.js';
 
 rmSync('dist', { recursive: true, force: true });
 try {
@@ -10,4 +11,5 @@ try {
   process.exit(1);
 }
 await bundle();
+await buildPages();
 chmodSync('dist/cli/main.js', 0o755);

@@ -1,0 +1,77 @@
+// Draws the page that the address names. Links are ordinary links, so history, tabs and bookmarks need no code.
+import { checkPage } from './check.js';
+import { claimPage } from './claim.js';
+import { type Child, fill, find } from './dom.js';
+import { editsPage } from './edits.js';
+import { filePage } from './file.js';
+import { filesPage } from './files.js';
+import { get, messageOf, post, type Query, type Session, session } from './http.js';
+import { partnersPage } from './partners.js';
+import { buttonLink, heading, notice, row } from './parts.js';
+import { reportsPage } from './reports.js';
+import { searchPage } from './search.js';
+import { todayPage } from './today.js';
+import { viewerPage } from './viewer.js';
+
+type Page = (query: Query, ...ids: string[]) => Child | Promise<Child>;
+
+/** A title is kept in the browser's history, so none is taken from a file. */
+const PAGES: [path: RegExp, title: string, page: Page][] = [
+  [/^\/$/, 'Today', todayPage],
+  [/^\/files$/, 'Files', filesPage],
+  [/^\/files\/(\d+)$/, 'File', filePage],
+  [/^\/files\/(\d+)\/view$/, 'Viewer', viewerPage],
+  [/^\/files\/(\d+)\/claims\/(\d+)$/, 'Claim', claimPage],
+  [/^\/search$/, 'Search', searchPage],
+  [/^\/partners$/, 'Partners', partnersPage],
+  [/^\/reports$/, 'Error reports', reportsPage],
+  [/^\/edits$/, 'Edit catalogue', editsPage],
+  [/^\/check$/, 'Check a file', checkPage],
+];
+
+const main = find('main');
+
+async function content(): Promise<Child> {
+  Object.assign(session, await get<Session>('/session'));
+  fill(find('#user'), `${session.name} · ${session.role}`);
+  for (const [path, title, page] of PAGES) {
+    const ids = path.exec(location.pathname)?.slice(1);
+    if (!ids) continue;
+    document.title = `${[title, ...ids.slice(0, 1)].join(' ')} · claimgate`;
+    return page(Object.fromEntries(new URLSearchParams(location.search)), ...ids);
+  }
+  throw new Error('There is no such page.');
+}
+
+async function draw(): Promise<void> {
+  main.ariaBusy = 'true';
+  const failure = (error: unknown): Child => [
+    heading('This page could not be shown'),
+    notice('bad', messageOf(error)),
+    row(buttonLink(location.href, 'Try again'), buttonLink('/', 'Go to Today')),
+  ];
+  fill(main, await content().catch(failure));
+  main.ariaBusy = 'false';
+  const sought = main.querySelector<HTMLElement>('[data-focus] summary');
+  sought?.focus({ preventScroll: true });
+  sought?.scrollIntoView({ block: 'center' });
+}
+
+document.addEventListener('acted', async (event) => {
+  await draw();
+  fill(find('#outcome'), notice('good', (event as CustomEvent<string>).detail));
+  main.focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
+
+find('#logout').addEventListener('click', () =>
+  post('/logout').then(
+    () => location.assign('/login'),
+    (error) => fill(find('#outcome'), notice('bad', `You are still logged in. ${messageOf(error)}`)),
+  ),
+);
+
+document
+  .querySelector(`.tabs [href="/${CSS.escape(location.pathname.split('/')[1])}"]`)
+  ?.setAttribute('aria-current', 'page');
+void draw();

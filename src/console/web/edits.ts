@@ -1,0 +1,49 @@
+import type { Api, EditView } from '../api-types.js';
+import { type Child, h } from './dom.js';
+import { count, plural, words } from './format.js';
+import { get, type Query } from './http.js';
+import { badge, code, filters, heading, muted, table } from './parts.js';
+
+const rule = ({ description, cms, codeSet }: EditView): Child => [
+  description,
+  cms && h('div', {}, muted('CMS ', code(cms))),
+  codeSet && h('div', {}, muted(`Needs the code set ${codeSet}`)),
+];
+
+export async function editsPage(query: Query): Promise<Child> {
+  const { edits } = await get<Api['GET /api/edits']['response']>('/edits');
+  const sought = String(query.text ?? '')
+    .trim()
+    .toLowerCase();
+  const shown = edits.filter(
+    (it) =>
+      (!query.level || it.level === query.level) &&
+      (!query.kind || it.kinds.length === 0 || it.kinds.includes(String(query.kind))) &&
+      [it.id, it.description, it.cms, ...it.statuses].join(' ').toLowerCase().includes(sought),
+  );
+  return [
+    heading(
+      'Edit catalogue',
+      `${count(shown.length)} of ${plural(edits.length, 'edit')}. The ids are claimgate's own.`,
+    ),
+    filters(query, [
+      ['text', 'Id, status or words', 'text'],
+      ['level', 'Level', ['', ...new Set(edits.map((it) => it.level))]],
+      ['kind', 'Kind', ['', ...new Set(edits.flatMap((it) => it.kinds))]],
+    ]),
+    h(
+      'div',
+      'card',
+      table(shown, 'No edit matches these filters.', [
+        ['Edit', (it) => code(it.id)],
+        ['Rule', rule, 'prose'],
+        ['Level', (it) => words(it.level)],
+        ['Statuses', (it) => it.statuses.map((status) => h('div', {}, code(status)))],
+        [
+          'Switch',
+          (it) => (it.disabledFor.length ? badge(`off for ${it.disabledFor.join(' and ')}`, 'warn') : badge('on')),
+        ],
+      ]),
+    ),
+  ];
+}
