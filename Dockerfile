@@ -19,7 +19,7 @@ RUN ln -s /opt/claimgate/dist/cli/main.js /usr/local/bin/claimgate && install -d
 USER node
 WORKDIR /data
 VOLUME /data
-EXPOSE 2222
+EXPOSE 2222 8080
 HEALTHCHECK --interval=30s --timeout=15s --start-period=30s CMD ["node", "/opt/claimgate/container/health.js"]
 STOPSIGNAL SIGTERM
 ENTRYPOINT ["sh", "/opt/claimgate/container/start.sh"]

@@ -7,6 +7,7 @@ services:
     ports:
       # Leave out the address to let other machines in.
       - "127.0.0.1:2222:2222"
+      - "127.0.0.1:8080:8080"
     volumes:
       - data:/data
     read_only: true

@@ -17,7 +17,8 @@ test('the build has its sources, and the compose file fits the image', () => {
   expect(sources.filter((path) => !existsSync(path) || ignored.includes(path))).toEqual([]);
   expect(spawnSync('sh', ['-c', steps(build, 'RUN node')[0].replace(/^/, 'node ')]).status).toBe(0);
   const { ports, volumes } = parse(readFileSync('compose.yaml', 'utf8')).services.claimgate;
-  expect([ports[0], volumes[0]].map((it) => it.split(':').pop())).toEqual(steps(image, '(?:EXPOSE|VOLUME)').reverse());
+  const inner = (mappings) => mappings.map((it) => it.split(':').pop()).join(' ');
+  expect([inner(volumes), inner(ports)]).toEqual(steps(image, '(?:EXPOSE|VOLUME)'));
   expect(steps(image, 'USER')).toEqual(['node']);
 });
 
@@ -35,7 +36,10 @@ test('the image starts on an empty volume, is healthy while it runs, and stops o
   chmodSync(main, 0o755);
   symlinkSync(main, path('bin/claimgate'));
   const PATH = `${path('bin')}:${dirname(process.execPath)}:${process.env.PATH}`;
-  const options = { cwd: path('data'), env: { PATH, SFTP_HOST: '127.0.0.1', SFTP_PORT: '0' } };
+  const options = {
+    cwd: path('data'),
+    env: { PATH, SFTP_HOST: '127.0.0.1', SFTP_PORT: '0', HTTP_HOST: '127.0.0.1', HTTP_PORT: '0' },
+  };
   const words = (word) => JSON.parse(/\[.*/.exec(inside(steps(image, word)[0]))[0]);
   const [checker, ...check] = words('HEALTHCHECK');
   const [program, ...args] = [...words('ENTRYPOINT'), ...words('CMD')];
@@ -46,6 +50,7 @@ test('the image starts on an empty volume, is healthy while it runs, and stops o
   child.stdout.on('data', (text) => (log += text));
   await until(() => log.includes('gateway started'));
   expect(log).toContain('sftp listening');
+  expect((await fetch(`${/"url":"(.*?)"/.exec(log)[1]}/readyz`)).status).toBe(200);
   expect(spawnSync(checker, check, options).status).toBe(0);
   child.kill(steps(image, 'STOPSIGNAL')[0]);
   expect(await once(child, 'close')).toEqual([0, null]);

@@ -52,12 +52,12 @@ const KINDS = ['837P', '837I', '276', '277', '277CA', '835', 'NCPDP', '999', 'TA
 
 const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
-function whole(text: string): number {
+export function whole(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Expected a whole number.');
   return Number(text);
 }
 
-function positive(text: string): number {
+export function positive(text: string): number {
   if (whole(text) === 0) throw new InvalidArgumentError('Expected 1 or more.');
   return Number(text);
 }

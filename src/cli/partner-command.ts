@@ -1,10 +1,10 @@
-import { text } from 'node:stream/consumers';
 import { UsageError } from '../core/errors.js';
 import { printable } from '../core/text.js';
 import { readTextFile } from '../core/text-file.js';
 import { addPartner } from '../gateway/add-partner.js';
 import { inboundFolder } from '../gateway/mailboxes.js';
 import { hashPassword } from '../gateway/passwords.js';
+import { readPassword } from './read-password.js';
 
 export interface PartnerFlags {
   readonly config: string;
@@ -14,8 +14,6 @@ export interface PartnerFlags {
   readonly passwordStdin?: boolean;
   readonly test?: boolean;
 }
-
-const MIN_PASSWORD = 12;
 
 export async function runPartnerAdd(name: string, flags: PartnerFlags): Promise<void> {
   const config = await addPartner(flags.config, name, {
@@ -36,12 +34,4 @@ function keysIn(path: string): string[] {
   const keys = content.split('\n').flatMap((line) => (/^\s*(#|$)/.test(line) ? [] : line.trim()));
   if (keys.length === 0) throw new UsageError(`${path} holds no key`);
   return keys;
-}
-
-async function readPassword(): Promise<string> {
-  if (process.stdin.isTTY) throw new UsageError('pipe the password in, so that it is not shown');
-  const password = (await text(process.stdin)).replace(/[\r\n]+$/, '');
-  if (password.length < MIN_PASSWORD || /\p{Cc}/u.test(password))
-    throw new UsageError(`a password is one line of at least ${MIN_PASSWORD} characters`);
-  return password;
 }

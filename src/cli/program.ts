@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { discardSpools } from '../core/spool.js';
 import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
+import { addAccountCommands } from './account-commands.js';
 import { addCodesCommands } from './codes-commands.js';
 import { addEditCommands } from './edit-commands.js';
 import { describeFailure, EXIT_FAILURE } from './exit.js';
@@ -104,6 +105,7 @@ program
 
 addReadingCommands(program);
 addGatewayCommands(program);
+addAccountCommands(program);
 addCodesCommands(program);
 addEditCommands(program);
 addReportCommands(program);

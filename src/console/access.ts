@@ -33,13 +33,13 @@ const isChange = ({ method }: FastifyRequest): boolean => method !== 'GET' && me
 const wantsPage = (request: FastifyRequest): boolean =>
   !isChange(request) && !request.url.startsWith('/api/') && (request.headers.accept ?? '').includes('text/html');
 
+export const bearerOf = ({ headers }: FastifyRequest): string | undefined =>
+  /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+
 export function guardRoutes(app: FastifyInstance, site: () => Site, sessions: Sessions): void {
-  function identify({
-    headers: { authorization },
-    cookies,
-  }: FastifyRequest): Promise<FastifyRequest['caller'] | undefined> {
-    const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
-    return token === undefined ? sessions.find(cookies[SESSION_COOKIE]) : callerOfToken(site(), token);
+  function identify(request: FastifyRequest): Promise<FastifyRequest['caller'] | undefined> {
+    const token = bearerOf(request);
+    return token === undefined ? sessions.find(request.cookies[SESSION_COOKIE]) : callerOfToken(site(), token);
   }
 
   app.decorateRequest('caller');

@@ -14,7 +14,6 @@ export interface Caller {
   readonly role: UserRole | 'partner';
 }
 
-const MIN_PASSWORD = 12;
 export const MAX_PASSWORD = 1024;
 
 export const newSecret = (): string => randomBytes(32).toString('base64url');
@@ -39,8 +38,7 @@ export async function addUser(
   password: string,
   actor: string,
 ): Promise<void> {
-  if ([...password].length < MIN_PASSWORD || password.length > MAX_PASSWORD)
-    throw new UsageError(`a password has ${MIN_PASSWORD} to ${MAX_PASSWORD} characters`);
+  if (password.length > MAX_PASSWORD) throw new UsageError(`a password has at most ${MAX_PASSWORD} characters`);
   const row = { name, role, password_hash: await hashPassword(password), created_at: new Date().toISOString() };
   await ledger.transaction().execute(async (within) => {
     await checkNewName(within, name);

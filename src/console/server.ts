@@ -1,5 +1,6 @@
 // The HTTP server: the console's pages, the API and the metrics.
 import cookie from '@fastify/cookie';
+import swagger from '@fastify/swagger';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import { UsageError } from '../core/errors.js';
 import { describeError, type Logger } from '../gateway/log.js';
@@ -7,8 +8,11 @@ import type { Site } from '../gateway/site.js';
 import { guardRoutes } from './access.js';
 import { HttpError } from './http-error.js';
 import { addLoginRoutes } from './login-routes.js';
+import { addMonitoring } from './monitoring.js';
+import { OPENAPI } from './openapi.js';
 import { addOperatorRoutes } from './operator-routes.js';
 import { addPages } from './pages.js';
+import { addPartnerRoutes } from './partner-routes.js';
 import { Sessions } from './sessions.js';
 
 const HEADERS = {
@@ -30,7 +34,8 @@ export interface ServerParts {
   readonly tls?: { readonly cert: Buffer; readonly key: Buffer };
 }
 
-export function createServer({ site, log, tls }: ServerParts): FastifyInstance {
+export function createServer(parts: ServerParts): FastifyInstance {
+  const { site, log, tls } = parts;
   function answerError(error: FastifyError, reply: FastifyReply): void {
     const { statusCode = 500 } = error;
     const status = error instanceof UsageError ? 400 : statusCode;
@@ -58,9 +63,15 @@ export function createServer({ site, log, tls }: ServerParts): FastifyInstance {
     if (request.protocol === 'https') reply.header('strict-transport-security', 'max-age=31536000');
   });
   const sessions = new Sessions(site);
+  app.register(swagger, OPENAPI);
   app.register(cookie).after(() => {
     guardRoutes(app, site, sessions);
     addLoginRoutes(app, site, sessions);
+    addMonitoring(app, site);
+    app.get('/api/openapi.json', { config: { access: 'viewer' }, schema: { summary: 'This description' } }, async () =>
+      app.swagger(),
+    );
+    app.register(async (scope) => addPartnerRoutes(scope, parts));
     addOperatorRoutes(app, site);
     addPages(app);
   });

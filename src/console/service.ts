@@ -6,8 +6,10 @@ import { createSecureContext, type Server } from 'node:tls';
 import type { Config } from '../gateway/config.js';
 import type { Service } from '../gateway/gateway.js';
 import { describeError, type Logger } from '../gateway/log.js';
+import { inboundFolder } from '../gateway/mailboxes.js';
 import type { Site } from '../gateway/site.js';
 import { codeOfError } from '../transport/durable.js';
+import { sweepUploads } from '../transport/sftp-server/uploads.js';
 import { createServer, type ServerParts } from './server.js';
 
 function readTls(config: Config): ServerParts['tls'] {
@@ -41,6 +43,11 @@ export async function startConsole(
   const tls = readTls(live.config);
   const app = createServer({ site: () => ({ config: live.config, ledger: live.ledger }), log, onUpload, tls });
   await app.ready();
+  // An SFTP server has swept them already, and may have uploads open by now.
+  for (const name of live.config.sftp ? [] : Object.keys(live.config.partners))
+    await sweepUploads(inboundFolder(live.config, name)).catch((error) =>
+      log.error({ mailbox: name, cause: describeError(error) }, 'unfinished uploads were not removed'),
+    );
   await app.listen({ host, port }).catch((error) => {
     throw live.config.refuse(['http'], `cannot listen on ${host}:${port} (${codeOfError(error)})`);
   });

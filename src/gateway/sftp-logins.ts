@@ -3,9 +3,7 @@ import ssh2, { type AuthContext, type PublicKeyAuthContext } from 'ssh2';
 import type { Config } from './config.js';
 import type { Partner } from './config-schema.js';
 import { Guesses } from './guesses.js';
-
-export const partnerOf = ({ partners }: Config, name: string): Partner | undefined =>
-  Object.hasOwn(partners, name) ? partners[name] : undefined;
+import { partnerOf } from './partner-account.js';
 
 export class Logins {
   private readonly guesses = new Guesses();

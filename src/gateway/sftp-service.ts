@@ -1,19 +1,14 @@
 // Joins the SFTP server to the mailboxes and the ledger.
 import { resolve } from 'node:path';
-import { recordEvent } from '../ledger/records.js';
-import type { DeliveryRow } from '../ledger/schema.js';
 import { codeOfError } from '../transport/durable.js';
-import { handOver, isTemporary } from '../transport/inbox.js';
 import { keepHostKey } from '../transport/sftp-server/host-key.js';
-import type { Account } from '../transport/sftp-server/mailbox-view.js';
-import { denied } from '../transport/sftp-server/paths.js';
 import { SftpServer } from '../transport/sftp-server/server.js';
-import { discard, sweepUploads } from '../transport/sftp-server/uploads.js';
-import { newToken } from './archive.js';
+import { sweepUploads } from '../transport/sftp-server/uploads.js';
 import type { Config } from './config.js';
 import { describeError, type Logger } from './log.js';
-import { inboundFolder, outboundFolder } from './mailboxes.js';
-import { Logins, partnerOf } from './sftp-logins.js';
+import { inboundFolder } from './mailboxes.js';
+import { accountOf } from './partner-account.js';
+import { Logins } from './sftp-logins.js';
 import type { Site } from './site.js';
 
 /** `site.config` is read at each use, so a reload reaches open connections. */
@@ -33,7 +28,7 @@ export async function startSftp(
     limits: () => site.config.sftp ?? settings,
     async logIn(context, address) {
       const isValid = await logins.check(context, address);
-      return isValid && accountOf(site, context.username, isValid, log, onUpload);
+      return isValid && accountOf(() => site, context.username, 'SFTP', isValid, log, onUpload);
     },
     onEvent: (message, ids) => log.info(ids, message),
     onFault,
@@ -44,54 +39,4 @@ export async function startSftp(
   });
   log.info({ host, port, fingerprint }, 'sftp listening');
   return server;
-}
-
-function accountOf(site: Site, mailbox: string, isValid: () => boolean, log: Logger, onUpload: () => void): Account {
-  const { config, ledger } = site;
-  const inbound = inboundFolder(config, mailbox);
-  const detailOf = (id: number | undefined): string =>
-    `${id === undefined ? 'a file that is not in the ledger' : `delivery ${id}`}, over SFTP`;
-  const deliveryOf = (name: string): Promise<Pick<DeliveryRow, 'id' | 'file_id'> | undefined> =>
-    ledger
-      .selectFrom('deliveries')
-      .select(['id', 'file_id'])
-      .where('mailbox', '=', mailbox)
-      .where('name', '=', name)
-      .where('state', 'in', ['staged', 'delivered'])
-      .orderBy('id', 'desc')
-      .limit(1)
-      .executeTakeFirst();
-  return {
-    name: mailbox,
-    inbound,
-    outbound: outboundFolder(config, mailbox),
-    isValid,
-    isTemporary,
-    async submit({ holder, name, stats }) {
-      const partner = partnerOf(site.config, mailbox);
-      if (!partner) throw denied('this mailbox has been closed');
-      // Closing the file has said what a trigger would.
-      if (partner.trigger && name.endsWith(partner.trigger)) return discard(holder);
-      await handOver(holder, inbound, newToken());
-      log.info({ mailbox, bytes: stats.size }, 'uploaded');
-      onUpload();
-    },
-    async recordDownload(name) {
-      const delivery = await deliveryOf(name);
-      await recordEvent(ledger, delivery?.file_id ?? null, 'downloaded', detailOf(delivery?.id), mailbox);
-      log.info({ file: delivery?.file_id ?? undefined, mailbox }, 'downloaded');
-    },
-    async hasDownloaded(name) {
-      const delivery = await deliveryOf(name);
-      if (!delivery) return false;
-      const event = await ledger
-        .selectFrom('events')
-        .select('id')
-        .where('file_id', delivery.file_id === null ? 'is' : '=', delivery.file_id)
-        .where('action', '=', 'downloaded')
-        .where('detail', '=', detailOf(delivery.id))
-        .executeTakeFirst();
-      return event !== undefined;
-    },
-  };
 }
