@@ -42,7 +42,10 @@ export interface TodayResponse extends Status {
 
 export interface PlacedFinding extends Finding {
   /** Where the viewer shows it: the query for `/segments`. Null if it is about no one place. */
-  readonly place: { readonly set: number; readonly position: number } | { readonly line: number } | null;
+  readonly place:
+    | { readonly set: number; readonly position: number }
+    | Pick<WindowQuery, 'line' | 'segment' | 'after'>
+    | null;
 }
 
 export interface FileResponse extends Omit<FileStory, 'original' | 'findings' | 'outputs'> {
@@ -67,6 +70,9 @@ export interface WindowQuery {
   readonly set?: number;
   readonly position?: number;
   readonly line?: number;
+  /** With `line`, which may hold many envelopes: the segment's id, and how many sets come before it. */
+  readonly segment?: string;
+  readonly after?: number;
   /** The `index` of the first row, for paging: a window's `previous` or `next`. */
   readonly from?: number;
   /** 60 rows unless given; at most 500. */

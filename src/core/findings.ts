@@ -16,6 +16,8 @@ export interface Finding {
   readonly message: string;
   /** The line of the input; in a flat file, the record. */
   readonly line?: number;
+  /** Only in the gateway: how many transaction sets or batches of the file had begun. */
+  readonly set?: number;
   /** The segment's position in its transaction set, where ST is 1; in NCPDP, the record's in its batch. */
   readonly position?: number;
   readonly loop?: string;

@@ -11,9 +11,9 @@ import { read } from '../translate/translate.js';
 import { makeFolder, syncFile, syncFolder } from '../transport/durable.js';
 import { BlockCutter } from './block-cutter.js';
 import { type ClaimBatch, ClaimNotes } from './claim-notes.js';
-import { TalliedLog } from './error-tally.js';
 import type { Job, JobResult, Written } from './job.js';
 import { Journal } from './journal.js';
+import { PlacedLog } from './placed-log.js';
 
 const ACKNOWLEDGMENTS: readonly OutputKind[] = ['trn', 'ta1', '999', '277ca', 'response'];
 
@@ -26,7 +26,7 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
   try {
     input.content = admit(input.content, job);
     outputs = new Outputs(job.folder, 'reply', TRANSLATED_KINDS[input.content.format]);
-    const log = new TalliedLog();
+    const log: PlacedLog = new PlacedLog(() => journal.sets.length);
     const cutter = new BlockCutter(job, outputs, log);
     const claims = new ClaimNotes(handOver);
     const journal = new Journal(job, claims, cutter, log.tally);

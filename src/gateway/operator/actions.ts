@@ -37,7 +37,7 @@ export function replayFile({ ledger }: Site, id: number, actor: string): Promise
   });
 }
 
-function whyNotReplay({ pending, state, role, verdict, accepted_units }: FileRow): string | undefined {
+export function whyNotReplay({ pending, state, role, verdict, accepted_units }: FileRow): string | undefined {
   if (pending) return 'it is waiting to be translated already';
   if (state === 'held') return undefined;
   if (state === 'dismissed') return 'it was dismissed; have it sent again';

@@ -117,29 +117,52 @@ async function copiesOf({ config }: Site, file: FileRow, rows: readonly ClaimRow
 }
 
 async function tell(site: Site, file: FileRow, row: ClaimRow, copy: ClaimCopy | string): Promise<ClaimStory> {
-  const { account, kind, provider, amount, position, line } = row;
   return {
-    ...{ controlNumber: row.control_number, account, kind, provider, amount, accepted: row.accepted === 1 },
-    place: { set: row.set_ordinal, position, line },
-    file: viewFile(file),
-    events: await eventsOf(site.ledger, file.id),
-    findings: pickFindings(await findingsOf(site.ledger, file.id), row),
-    block: row.accepted ? await blockOf(site, row) : null,
-    mentions: row.control_number === null ? [] : await mentionsOf(site, row.control_number),
+    ...(await claimFacts(site, file, row)),
     original:
       typeof copy === 'string' ? null : { format: copy.format, text: decodeText(copy.bytes), segments: copy.segments },
     originalProblem: typeof copy === 'string' ? copy : null,
   };
 }
 
-function pickFindings(findings: readonly Finding[], claim: ClaimRow): Finding[] {
-  const own = findings.filter(({ claim: id, line = 0, position = 0 }) =>
+/** What the ledger alone can tell, which is quick whatever the file's size. */
+export async function claimFacts(
+  site: Site,
+  file: FileRow,
+  row: ClaimRow,
+): Promise<Omit<ClaimStory, 'original' | 'originalProblem'>> {
+  const next = await site.ledger
+    .selectFrom('claims')
+    .select(['set_ordinal', 'position'])
+    .where('file_id', '=', file.id)
+    .where('ordinal', '=', row.ordinal + 1)
+    .executeTakeFirst();
+  const end = next?.set_ordinal === row.set_ordinal ? next.position : Number.POSITIVE_INFINITY;
+  const { account, kind, provider, amount, position, line } = row;
+  return {
+    ...{ controlNumber: row.control_number, account, kind, provider, amount, accepted: row.accepted === 1 },
+    place: { set: row.set_ordinal, position, line },
+    file: viewFile(file),
+    events: await eventsOf(site.ledger, file.id),
+    findings: pickFindings(await findingsOf(site.ledger, file.id), row, end),
+    block: row.accepted ? await blockOf(site, row) : null,
+    mentions: row.control_number === null ? [] : await mentionsOf(site, row.control_number),
+  };
+}
+
+/** `end` is the next claim's position, where what this one lacks at its end is reported. */
+function pickFindings(findings: readonly Finding[], claim: ClaimRow, end: number): Finding[] {
+  const near = findings.filter(({ set = claim.set_ordinal, position }) => !position || set === claim.set_ordinal);
+  const own = near.filter(({ claim: id, line = 0, position = 0 }) =>
     claim.kind === 'NCPDP'
       ? line === claim.line && position === claim.position
-      : id === claim.account && line >= claim.line && position >= claim.position,
+      : id === claim.account && line >= claim.line && position >= claim.position && position <= end,
   );
   if (claim.accepted || own.some(({ severity }) => severity === 'error')) return own;
-  return [...own, ...findings.filter(({ claim: id, severity }) => id === undefined && severity === 'error')];
+  const errors = near.filter(({ severity }) => severity === 'error');
+  const shared = errors.filter(({ claim: id }) => id === undefined);
+  // Failing those, another claim's error took the whole set with it.
+  return [...own, ...(shared.length > 0 ? shared : errors)];
 }
 
 /** A file's blocks hold its accepted units in order. */

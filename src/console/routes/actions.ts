@@ -1,0 +1,43 @@
+// Each action is recorded with its caller, and queues work that the gateway's next scan takes up.
+import type { FastifyInstance } from 'fastify';
+import { closeDay } from '../../gateway/close-day.js';
+import { replayFile, resubmit } from '../../gateway/operator/actions.js';
+import { viewFile } from '../../gateway/operator/views.js';
+import type { Site } from '../../gateway/site.js';
+import { type Answer, BY_ID, type ById, fileOf, OPERATOR, required, TEXT } from './common.js';
+
+export function addActionRoutes(app: FastifyInstance, site: () => Site): void {
+  app.post<ById>(
+    '/api/files/:id/replay',
+    { config: OPERATOR, schema: { summary: 'Tries a held or rejected file again', params: BY_ID } },
+    async ({ params, caller }): Answer<'POST /api/files/:id/replay'> => {
+      const { id } = await fileOf(site(), params.id);
+      await replayFile(site(), id, caller.name);
+      return { file: viewFile(await fileOf(site(), id)) };
+    },
+  );
+
+  app.post<{ Params: { id: string } }>(
+    '/api/blocks/:id/resubmit',
+    {
+      config: OPERATOR,
+      schema: {
+        summary: 'Sends an unconfirmed block again, under a CTRR',
+        params: required({ id: { ...TEXT, description: "Its CTR17, or a file's id for each of its blocks" } }),
+      },
+    },
+    async ({ params, caller }): Answer<'POST /api/blocks/:id/resubmit'> => ({
+      blocks: await resubmit(site(), params.id, caller.name),
+    }),
+  );
+
+  app.post(
+    '/api/close-day',
+    { config: OPERATOR, schema: { summary: "Closes the day, and sends each claims system the day's totals" } },
+    async ({ caller }): Answer<'POST /api/close-day'> => {
+      const id = await closeDay(site(), caller.name);
+      const days = site().ledger.selectFrom('days').select(['id', 'date', 'sequence', 'closed_at as closedAt']);
+      return { day: await days.where('id', '=', id).executeTakeFirstOrThrow() };
+    },
+  );
+}

@@ -1,0 +1,62 @@
+import type { FastifyInstance } from 'fastify';
+import { EDITS } from '../../edits/describe.js';
+import { disabledBy, MEDIA } from '../../edits/switches.js';
+import { readDays } from '../../gateway/operator/days.js';
+import { readStatus } from '../../gateway/operator/status.js';
+import type { Site } from '../../gateway/site.js';
+import { readSwitches } from '../../ledger/edit-switches.js';
+import type { MailboxView } from '../api-types.js';
+import { type Answer, COUNT, optional, VIEWER } from './common.js';
+
+export function addOverviewRoutes(app: FastifyInstance, site: () => Site): void {
+  app.get<{ Querystring: { days: number } }>(
+    '/api/today',
+    {
+      config: VIEWER,
+      schema: {
+        summary: "Today's totals, those of the last days, and whatever needs a person",
+        querystring: optional({ days: { ...COUNT, maximum: 92, default: 14 } }),
+      },
+    },
+    async ({ query }): Answer<'GET /api/today'> => ({
+      ...(await readStatus(site())),
+      series: await readDays(site(), query.days),
+    }),
+  );
+
+  app.get(
+    '/api/partners',
+    { config: VIEWER, schema: { summary: 'The partners and claims systems' } },
+    async (): Answer<'GET /api/partners'> => {
+      const { config, ledger } = site();
+      const traffic = await ledger
+        .selectFrom('files')
+        .select(({ fn }) => ['mailbox', fn.countAll().as('files'), fn.max('received_at').as('last')])
+        .groupBy('mailbox')
+        .execute();
+      // Keys are picked one by one, so that no password, key or address can slip in.
+      const view = (name: string, { mode, ids }: Pick<MailboxView, 'mode' | 'ids'>): MailboxView => {
+        const own = traffic.find(({ mailbox }) => mailbox === name);
+        return { name, mode, ids, files: Number(own?.files ?? 0), lastFileAt: own?.last ?? null };
+      };
+      return {
+        partners: Object.entries(config.partners).map(([name, it]) => ({ ...view(name, it), sends: it.sends })),
+        systems: Object.entries(config.systems).map(([name, it]) => ({
+          ...view(name, it),
+          workloads: it.workloads,
+          receives: it.receives,
+        })),
+      };
+    },
+  );
+
+  app.get(
+    '/api/edits',
+    { config: VIEWER, schema: { summary: 'The edit catalogue' } },
+    async (): Answer<'GET /api/edits'> => {
+      const switches = await readSwitches(site().ledger);
+      const off = MEDIA.map((medium) => disabledBy(switches, medium));
+      return { edits: EDITS.map((it) => ({ ...it, disabledFor: MEDIA.filter((_, at) => off[at].includes(it.id)) })) };
+    },
+  );
+}

@@ -1,0 +1,35 @@
+import type { FastifyInstance } from 'fastify';
+import { type ErrorFilter, errorRates, topErrors } from '../../gateway/operator/error-reports.js';
+import type { Site } from '../../gateway/site.js';
+import { errorRatesCsv, topErrorsCsv } from '../../reports/error-reports.js';
+import type { ReportQuery } from '../api-types.js';
+import { attach, DATE, optional, TEXT, VIEWER } from './common.js';
+
+const QUERY = optional({
+  from: DATE,
+  to: DATE,
+  workload: TEXT,
+  test: { type: 'boolean', description: 'Test files, in place of production files' },
+  format: { type: 'string', enum: ['json', 'csv'] },
+});
+
+export function addReportRoutes(app: FastifyInstance, site: () => Site): void {
+  function add<Row>(
+    name: string,
+    summary: string,
+    read: (site: Site, filter: ErrorFilter) => Promise<Row[]>,
+    toCsv: (rows: Row[]) => string,
+  ): void {
+    app.get<{ Querystring: ReportQuery }>(
+      `/api/reports/${name}`,
+      { config: VIEWER, schema: { summary, querystring: QUERY } },
+      async ({ query }, reply) => {
+        const rows = await read(site(), query);
+        if (query.format !== 'csv') return { rows };
+        return attach(reply, `${name}.csv`, 'text/csv; charset=utf-8').send(toCsv(rows));
+      },
+    );
+  }
+  add('top-errors', "Each workload's ten most frequent edits", topErrors, topErrorsCsv);
+  add('error-rate', "Each submitter's share of claims in error", errorRates, errorRatesCsv);
+}

@@ -1,0 +1,52 @@
+// What partners sent on each of the last days.
+import { type RawBuilder, sql } from 'kysely';
+import { formatCents } from '../../core/money.js';
+import type { Total } from '../../core/report.js';
+import { localDate, type Site } from '../site.js';
+import { startOfDay } from './files.js';
+import type { Today } from './status.js';
+import { less } from './views.js';
+
+/** An amount has two decimals, so without its point it is whole cents. As text, no driver rounds the sum. */
+const sumOf = (column: string): RawBuilder<string> =>
+  sql`cast(coalesce(sum(cast(replace(cast(${sql.ref(column)} as text), '.', '') as bigint)), 0) as text)`;
+
+const totalOf = (units: string, cents: string): Total => ({ units: Number(units), amount: formatCents(BigInt(cents)) });
+
+/** Oldest first, ending today. */
+export async function readDays({ config, ledger }: Site, count: number): Promise<Today[]> {
+  const today = localDate(config, new Date());
+  const days: Today[] = [];
+  let start = startOfDay(config, today, 1 - count);
+  for (let back = count - 1; back >= 0; back--) {
+    const end = startOfDay(config, today, 1 - back);
+    const files = ledger
+      .selectFrom('files')
+      .where('role', '=', 'partner')
+      .where('received_at', '>=', start)
+      .where('received_at', '<', end);
+    const sums = await files
+      .select([
+        ledger.fn.countAll().as('files'),
+        sumOf('received_units').as('units'),
+        sumOf('received_amount').as('cents'),
+      ])
+      .select([sumOf('accepted_units').as('acceptedUnits'), sumOf('accepted_amount').as('acceptedCents')])
+      .executeTakeFirstOrThrow();
+    const confirmed = await ledger
+      .selectFrom('blocks')
+      .where('file_id', 'in', files.select('files.id'))
+      // As an expression, or SQLite would walk every receipted block by its state's index.
+      .where(sql`blocks.state || ''`, '=', 'receipted')
+      .select([sumOf('units').as('units'), sumOf('amount').as('cents')])
+      .executeTakeFirstOrThrow();
+    const [received, accepted] = [totalOf(sums.units, sums.cents), totalOf(sums.acceptedUnits, sums.acceptedCents)];
+    days.push({
+      ...{ date: localDate(config, start), files: Number(sums.files), received, accepted },
+      ...{ rejected: less(received, accepted), receipted: totalOf(confirmed.units, confirmed.cents) },
+    });
+    start = end;
+    await new Promise(setImmediate);
+  }
+  return days;
+}
