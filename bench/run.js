@@ -5,6 +5,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { generateText } from '../dist/synthetic/generate.js';
+import { benchConsole } from './console.js';
 import { CLI, inTurns, printTable, run } from './measure.js';
 import { benchPush } from './sftp-push.js';
 import { benchUpload } from './sftp-upload.js';
@@ -133,6 +134,7 @@ const parts = {
   startup: () => benchStartUp(folder, roundsOr(41)),
   small: benchSmallFiles,
   gateway: benchLargeFiles,
+  console: () => benchConsole(folder, sizes[0].size, flags.quick ? 2000 : 20_000, roundsOr(9)),
   push: () => benchPush(folder),
   upload: () => benchUpload(folder),
 };
