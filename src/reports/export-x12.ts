@@ -40,7 +40,7 @@ export class X12Rows {
     if (id === 'ISA')
       this.envelope = { sender: segment.whole(6), receiver: segment.whole(8), interchange: segment.whole(13) };
     else if (id === 'GS') this.openGroup(segment);
-    else if (id === 'ST') this.parties = { set: segment.whole(2) };
+    else if (id === 'ST') this.openSet(segment);
     else if (id === 'HL') this.openLevel(segment.whole(3));
     else if (id === 'NM1') this.readName(segment);
     else if (id === 'DTP') this.readDates(segment.whole(1), segment.whole(3));
@@ -88,6 +88,11 @@ export class X12Rows {
   private openGroup(gs: Segment): void {
     this.envelope.kind = findTransaction(gs.whole(1), gs.whole(8))?.kind ?? 'unknown X12';
     this.onKind(this.envelope.kind);
+  }
+
+  private openSet(st: Segment): void {
+    this.parties = { set: st.whole(2) };
+    if (!this.envelope.kind) this.onKind('X12 without a GS');
   }
 
   private openLevel(level: string): void {

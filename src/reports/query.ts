@@ -28,7 +28,13 @@ export function checkQuery(query: string): void {
         'CLP-NM103, HL+20+22-CLM01, FOREACH(LX)=>SV102 or CONCAT(ST02,-)=>CLM01',
     );
   }
-  if (/(^|[-:>(])(GE|IEA)\d\d/.test(query.replace(/\[.*?\]/g, ''))) {
+  const bare = query.replace(/\[.*?\]/g, '');
+  if (/:(ISA|GS|ST|SE)\d\d|\b(ISA|GS|ST|SE)\d\d:/.test(bare)) {
+    throw new UsageError(
+      'node-x12 cannot apply a qualifier to an ISA, GS, ST or SE; use query --json, and filter that',
+    );
+  }
+  if (/\b(GE|IEA)\d\d/.test(bare)) {
     throw new UsageError('a query sees one transaction set with its ISA and GS, and not the GE or IEA; use inspect');
   }
 }
