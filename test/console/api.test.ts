@@ -87,7 +87,7 @@ test('lists, totals, reports and downloads', async () => {
       sends: expect.any(Array),
     },
   ]);
-  expect((await get('edits')).edits).toContainEqual(expect.objectContaining({ id: 'X222.2300.CLM02.balance' }));
+  expect((await get('edits')).edits).toContainEqual(expect.objectContaining({ id: '*.balance', disabledFor: [] }));
 
   for (const path of ['files/9', 'files/9/segments', 'outputs/99', 'claims/1/9'])
     expect((await viewer(`/api/${path}`)).status, path).toBe(404);

@@ -96,9 +96,21 @@ async function* rowsOf(site: Site, { from, to, workload, test = false }: ErrorFi
   const end = to === undefined ? '9' : dayStart(site, 'to', to, 1);
   if (start >= end) throw new UsageError(`the period ends on ${to}, before it starts on ${from}`);
   const lastDay = to ?? localDate(config, new Date());
-  const numberOf = (addressed: string): string => workloadNumbers(config, addressed, lastDay)[0];
+  const numbers = new Map<string, string>();
+  const numberOf = (addressed: string): string => {
+    if (!numbers.has(addressed)) numbers.set(addressed, workloadNumbers(config, addressed, lastDay)[0]);
+    return numbers.get(addressed) as string;
+  };
   const wanted = workload === undefined ? undefined : numberOf(workload);
-  for (let after = [0, 0]; ; ) {
+  // The period's first and last file, so that no step walks the records of other days.
+  const { first, last } = await ledger
+    .selectFrom('files')
+    .select(({ fn }) => [fn.min<number | null>('id').as('first'), fn.max<number | null>('id').as('last')])
+    .where('received_at', '>=', start)
+    .where('received_at', '<', end)
+    .executeTakeFirstOrThrow();
+  if (first === null || last === null) return;
+  for (let after = [first, -1]; ; ) {
     const rows = await ledger
       .selectFrom('error_records as record')
       .innerJoin('files', 'files.id', 'record.file_id')
@@ -108,6 +120,7 @@ async function* rowsOf(site: Site, { from, to, workload, test = false }: ErrorFi
       .selectAll('record')
       .select(['received_at', 'sender', 'receiver', 'control_number', 'usage'])
       .where((it) => it(it.refTuple('record.file_id', 'record.ordinal'), '>', it.tuple(after[0], after[1])))
+      .where('record.file_id', '<=', last)
       .where('runs', '>', 0)
       .where('received_at', '>=', start)
       .where('received_at', '<', end)

@@ -3,16 +3,14 @@ import { readdir } from 'node:fs/promises';
 import type { Total } from '../../core/report.js';
 import { type Hold, NEVER_DUE } from '../../ledger/schema.js';
 import { inboundFolder, mailboxesOf } from '../mailboxes.js';
-import { localDate, type Site } from '../site.js';
-import { startOfDay } from './files.js';
+import type { Site } from '../site.js';
+import { readDays } from './days.js';
 import { isGatewayRunning } from './locks.js';
 import {
   type BlockView,
   type DeliveryView,
   type FileView,
-  less,
   receiptCutoff,
-  sumOf,
   viewBlock,
   viewDelivery,
   viewFile,
@@ -83,7 +81,7 @@ export async function readStatus(site: Site): Promise<Status> {
     needsAttention: Object.values(attention).some((list) => list.length > 0),
     waiting: { inbound: await countInbound(site), files, deliveries: outputs, receipts },
     ...attention,
-    today: await readToday(site),
+    today: (await readDays(site, 1))[0],
   };
 }
 
@@ -97,27 +95,4 @@ async function countInbound({ config }: Site): Promise<number> {
     ).length;
   }
   return count;
-}
-
-async function readToday({ config, ledger }: Site): Promise<Today> {
-  const date = localDate(config, new Date());
-  const today = ledger
-    .selectFrom('files')
-    .where('role', '=', 'partner')
-    .where('received_at', '>=', startOfDay(config, date));
-  const files = (await today.selectAll().execute()).map(viewFile);
-  const receipted = await today
-    .innerJoin('blocks', 'blocks.file_id', 'files.id')
-    .select(['units', 'amount'])
-    .where('blocks.state', '=', 'receipted')
-    .execute();
-  const [received, accepted] = [sumOf(files.map((it) => it.received)), sumOf(files.map((it) => it.accepted))];
-  return {
-    date,
-    files: files.length,
-    received,
-    accepted,
-    rejected: less(received, accepted),
-    receipted: sumOf(receipted),
-  };
 }
