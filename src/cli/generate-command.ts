@@ -1,12 +1,10 @@
-import { createWriteStream, mkdirSync, openSync, realpathSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate } from 'node:timers/promises';
 import { parseIsoTime } from '../core/dates.js';
 import { UsageError } from '../core/errors.js';
-import { Spool } from '../core/spool.js';
 import { type GenerateOptions, generate, type SyntheticKind } from '../synthetic/generate.js';
+import { writeWhole } from './write-whole.js';
 
 export interface GenerateFlags {
   readonly claims?: string;
@@ -87,27 +85,4 @@ export async function runGenerate(kind: string, flags: GenerateFlags): Promise<v
 /** Making and writing the bytes never waits, so without a pause Ctrl-C would be heard only at the end. */
 async function* interruptible(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) yield await setImmediate(chunk);
-}
-
-async function writeWhole(name: string, write: (target: Writable) => Promise<void>): Promise<void> {
-  const existing = statSync(name, { throwIfNoEntry: false });
-  if (existing?.isDirectory() || /(^|[\\/])$/.test(name))
-    throw new UsageError(`--out is "${name}"; it must name a file`);
-  // A pipe or a device is written to, never replaced; so is the file behind a link.
-  if (existing && !existing.isFile()) return write(createWriteStream(name, { fd: openSync(name, 'w') }));
-  const path = existing ? realpathSync(name) : name;
-  mkdirSync(dirname(path), { recursive: true });
-  const spool = new Spool(dirname(path));
-  const target = new Writable({
-    write(chunk: Buffer, _, done): void {
-      try {
-        spool.write(chunk.toString('latin1'));
-        done();
-      } catch (error) {
-        done(error as Error);
-      }
-    },
-  });
-  await write(target);
-  spool.publish(path);
 }

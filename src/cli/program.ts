@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
-import { discardSpools } from '../core/spool.js';
 import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
 import { addAccountCommands } from './account-commands.js';
 import { addCodesCommands } from './codes-commands.js';
@@ -12,6 +11,7 @@ import type { GenerateFlags } from './generate-command.js';
 import type { LayoutFlags } from './layout-command.js';
 import { addReadingCommands } from './reading-commands.js';
 import { addReportCommands } from './report-commands.js';
+import { dieOnSignals } from './signals.js';
 import { addSimulateCommand } from './simulate-command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -27,16 +27,6 @@ const program = new Command('claimgate')
     '\nExit status: 0 all accepted, 1 something rejected or out of balance, 2 a wrong call or an I/O failure.',
   )
   .exitOverride();
-
-/** The signal is raised again, since process.exit would wait for a read from a silent pipe. */
-function dieOnSignals(): void {
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.once(signal, () => {
-      discardSpools();
-      process.kill(process.pid, signal);
-    });
-  }
-}
 
 // Each command loads its own code, so that none pays for the others at start.
 function fileCommand(name: 'translate' | 'validate' | 'balance', description: string): Command {

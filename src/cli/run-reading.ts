@@ -1,5 +1,7 @@
 // inspect, export and query: the same loop over inputs, with a different listener.
-import { accessSync, constants, createReadStream, createWriteStream, fstatSync, openSync, statSync } from 'node:fs';
+
+import { accessSync, constants, createReadStream, fstatSync, statSync } from 'node:fs';
+import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { transform } from 'stream-transform';
 import { UsageError } from '../core/errors.js';
@@ -11,6 +13,8 @@ import type { Row, TableName } from '../reports/export-tables.js';
 import type { Match } from '../reports/query.js';
 import { type Listener, scan } from '../reports/scan.js';
 import { EXIT_REJECTED } from './exit.js';
+import { dieOnSignals } from './signals.js';
+import { writeWhole } from './write-whole.js';
 
 interface Flags {
   readonly json?: boolean;
@@ -72,14 +76,24 @@ export async function runQuery(query: string, files: readonly string[], flags: F
 async function run<Item>(files: readonly string[], { config, out }: Flags, job: Job<Item>): Promise<void> {
   const layouts = config === undefined ? undefined : (await import('../gateway/config.js')).readConfig(config).layouts;
   checkPaths(files, out);
-  const target = out === undefined ? process.stdout : createWriteStream(out, { fd: openSync(out, 'w') });
+  dieOnSignals();
+  if (out === undefined) return stream(files, layouts, job, process.stdout);
+  return writeWhole(out, (target) => stream(files, layouts, job, target));
+}
+
+async function stream<Item>(
+  files: readonly string[],
+  layouts: string | undefined,
+  job: Job<Item>,
+  target: Writable,
+): Promise<void> {
   if (job.header) target.write(job.header);
 
   type Batch = { readonly items: Item[]; readonly file: string };
   const formatter = transform({ parallel: 1, highWaterMark: 1 }, ({ items, file }: Batch) => job.format(items, file));
   let failure: unknown;
   let resume = (): void => undefined;
-  const written = pipeline(formatter, target, { end: out !== undefined }).catch((error) => {
+  const written = pipeline(formatter, target, { end: target !== process.stdout }).catch((error) => {
     failure = error;
     resume();
   });
