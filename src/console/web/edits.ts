@@ -1,6 +1,6 @@
 import type { Api, EditView } from '../api-types.js';
 import { type Child, h } from './dom.js';
-import { count, plural, words } from './format.js';
+import { count, plural } from './format.js';
 import { get, type Query } from './http.js';
 import { badge, code, filters, heading, muted, table } from './parts.js';
 
@@ -9,6 +9,11 @@ const rule = ({ description, cms, codeSet }: EditView): Child => [
   cms && h('div', {}, muted('CMS ', code(cms))),
   codeSet && h('div', {}, muted(`Needs the code set ${codeSet}`)),
 ];
+
+/** A finding's id, such as X222.2300.CLM02.balance, also finds its family, which is listed as *.balance. */
+const matches = ({ id, description, cms, statuses }: EditView, sought: string): boolean =>
+  [id, description, cms, ...statuses].join(' ').toLowerCase().includes(sought) ||
+  (id.startsWith('*.') && sought.endsWith(id.slice(1).toLowerCase()));
 
 export async function editsPage(query: Query): Promise<Child> {
   const { edits } = await get<Api['GET /api/edits']['response']>('/edits');
@@ -19,7 +24,7 @@ export async function editsPage(query: Query): Promise<Child> {
     (it) =>
       (!query.level || it.level === query.level) &&
       (!query.kind || it.kinds.length === 0 || it.kinds.includes(String(query.kind))) &&
-      [it.id, it.description, it.cms, ...it.statuses].join(' ').toLowerCase().includes(sought),
+      matches(it, sought),
   );
   return [
     heading(
@@ -28,7 +33,11 @@ export async function editsPage(query: Query): Promise<Child> {
     ),
     filters(query, [
       ['text', 'Id, status or words', 'text'],
-      ['level', 'Level', ['', ...new Set(edits.map((it) => it.level))]],
+      [
+        'level',
+        'Level',
+        ['', ...[...new Set(edits.map((it) => it.level))].map((level): [string, string] => [level, level])],
+      ],
       ['kind', 'Kind', ['', ...new Set(edits.flatMap((it) => it.kinds))]],
     ]),
     h(
@@ -37,11 +46,16 @@ export async function editsPage(query: Query): Promise<Child> {
       table(shown, 'No edit matches these filters.', [
         ['Edit', (it) => code(it.id)],
         ['Rule', rule, 'prose'],
-        ['Level', (it) => words(it.level)],
+        ['Level', (it) => it.level],
         ['Statuses', (it) => it.statuses.map((status) => h('div', {}, code(status)))],
         [
           'Switch',
-          (it) => (it.disabledFor.length ? badge(`off for ${it.disabledFor.join(' and ')}`, 'warn') : badge('on')),
+          (it) =>
+            it.disabledFor.length
+              ? badge(`off for ${it.disabledFor.join(' and ')}`, 'warn')
+              : it.switchable
+                ? badge('on')
+                : muted(it.partOf ? 'With another' : 'Always on'),
         ],
       ]),
     ),

@@ -20,7 +20,7 @@ export const fileTable = (files: readonly FileView[], ifNone: string): HTMLEleme
     ['Received', (it) => time(it.receivedAt)],
     ['Units', (it) => count(it.received.units), 'number'],
     ['Rejected', (it) => count(it.rejected.units), 'number'],
-    ['Amount', (it) => dollars(it.received.amount), 'number'],
+    ['Amount', (it) => (it.received.amount === '0.00' ? '–' : dollars(it.received.amount)), 'number'],
   ]);
 
 export async function filesPage(query: Query): Promise<Child> {

@@ -68,10 +68,15 @@ export function table<T>(rows: readonly T[], ifNone: string, columns: Column<T>[
     h(
       'tr',
       {},
-      columns.map(([, cell, kind]) => h('td', { class: kind }, cell(it))),
+      columns.map(([title, cell, kind]) => h('td', { class: kind, 'data-title': title }, cell(it))),
     ),
   );
-  return h('div', { class: 'scroll', tabindex: 0 }, h('table', {}, h('thead', {}, head), h('tbody', {}, body)));
+  // On a phone, each row of a wide table becomes a block of labelled values.
+  return h(
+    'div',
+    { class: 'scroll', tabindex: 0 },
+    h('table', columns.length > 3 ? 'wide' : {}, h('thead', {}, head), h('tbody', {}, body)),
+  );
 }
 
 export interface Step {

@@ -5,7 +5,7 @@ import { chart, legend } from './chart.js';
 import { type Child, h } from './dom.js';
 import { count, day, dollars, plural, time } from './format.js';
 import { get } from './http.js';
-import { badge, card, facts, heading, link, muted, notice, type Tone, table, tile, totalTiles } from './parts.js';
+import { badge, card, heading, link, muted, notice, type Tone, table, tile, totalTiles } from './parts.js';
 
 interface Trouble {
   flag: Child;
@@ -44,7 +44,7 @@ function troubles(status: TodayResponse): Trouble[] {
     ...status.held.map((it) => ({
       flag: badge(it.hold ?? 'held', 'bad'),
       subject: link(`/files/${it.id}`, `File ${it.id}`),
-      why: it.why,
+      why: it.why.charAt(0).toUpperCase() + it.why.slice(1),
     })),
     ...status.overdue.map(block('overdue-receipt', 'warn', (it) => `Sent to ${it.mailbox} on ${time(it.sentAt)}`)),
     ...status.failing.map(delivery('failing-delivery')),
@@ -83,12 +83,19 @@ export async function todayPage(): Promise<Child> {
       card(`Claims in the last ${status.series.length} days`, chart(status.series), legend()),
       card(
         'Waiting',
-        facts({
-          'Inbound files': count(waiting.inbound),
-          'To translate': count(waiting.files),
-          'To deliver': count(waiting.deliveries),
-          'Receipts due': count(waiting.receipts),
-        }),
+        table(
+          Object.entries({
+            'Files in the inbound mailboxes': waiting.inbound,
+            'Files to translate': waiting.files,
+            'Outputs to deliver': waiting.deliveries,
+            'Blocks without a receipt': waiting.receipts,
+          }),
+          '',
+          [
+            ['Queue', ([name]) => name],
+            ['Count', ([, length]) => count(length), 'number'],
+          ],
+        ),
       ),
     ),
   ];

@@ -55,13 +55,13 @@ function segment(it: SegmentRow, x12: boolean, sought: boolean): HTMLElement {
       it.record && h('pre', { tabindex: 0, 'aria-label': 'The whole flat record' }, it.record.trimEnd()),
     ),
   );
-  const record = it.record === null ? muted('No record') : h('code', 'record', it.record.trimEnd());
+  const record = it.record === null ? h('small', 'muted', 'No record') : h('code', 'record', it.record.trimEnd());
   const classes = [x12 ? 'pair' : 'pair single', it.findings.length > 0 ? 'faulty' : sought && 'sought'];
   return h(
     'div',
     { class: classes.filter(Boolean).join(' '), 'data-focus': sought },
     source,
-    x12 && h('div', {}, record),
+    x12 && h('div', 'flat', record),
   );
 }
 
@@ -86,9 +86,14 @@ export async function viewerPage(query: Query, id: string): Promise<Child> {
     heading(`Viewer: file ${id}`, [link(`/files/${id}`, 'Back to the file'), range], pager()),
     h(
       'div',
-      'card',
+      'card viewer',
       x12 &&
-        h('div', 'pair captions', h('div', {}, 'X12, as it was sent'), h('div', {}, 'The flat record that it became')),
+        h(
+          'div',
+          'pair captions',
+          h('div', {}, 'X12, as it was sent'),
+          h('div', 'flat', 'The flat record that it became'),
+        ),
       rows.map((it, at) => [
         (it.opensLoop || path(it) !== path(rows[at - 1])) && loopLine(it),
         segment(it, x12, it.index === focus && !query.from),
