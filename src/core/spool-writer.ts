@@ -17,9 +17,13 @@ export class SpoolWriter {
     this.buffers = Array.from({ length: SLOTS }, (_, slot) => Buffer.from(data, slot * SLOT_BYTES, SLOT_BYTES));
     const { Worker } = load('node:worker_threads') as typeof import('node:worker_threads');
     // A thread that cannot start is never ready, and the spool goes on writing for itself.
-    new Worker(new URL('./spool-worker.js', import.meta.url), { workerData: this.ring })
-      .on('error', () => undefined)
-      .unref();
+    try {
+      new Worker(new URL('./spool-worker.js', import.meta.url), { workerData: this.ring })
+        .on('error', () => undefined)
+        .unref();
+    } catch {
+      // Node's permission model refuses at once.
+    }
   }
 
   get ready(): boolean {

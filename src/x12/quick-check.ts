@@ -34,7 +34,8 @@ export function passesQuickly(segment: Segment, shape: Shape): boolean {
       }
       components |= 1 << (value - first);
     }
-    if (parts !== undefined && !isKnownGood(parts, components)) return false;
+    // Separators alone do not make a composite present.
+    if (parts !== undefined && (components === 0 || !isKnownGood(parts, components))) return false;
     present |= 1 << (position - 1);
   }
   return isKnownGood(shape, present);

@@ -27,6 +27,14 @@ test.each([
   expect((await convert(files.flat, options)).files.x12).toBe(x12);
 });
 
+test('fields out of element order do not overwrite one another', async () => {
+  const options = overriding('N3\n  N302 19/8 cms\n  N301 27/55 cms\n');
+  const input = x12.replace(/~N3\*[^~]+/g, '~N3*12 LONG MEADOW ROAD*SUITE 9');
+  const { files } = await convert(input, options);
+  expect(/N3 {2}\d{4}(.*)/.exec(files.flat)[1]).toBe('SUITE 9 12 LONG MEADOW ROAD'.padEnd(63));
+  expect((await convert(files.flat, options)).files.x12).toBe(input);
+});
+
 test('data in the filler shows that a file has another layout', async () => {
   const report = await convert((await convert(x12)).files.flat, overriding(MOVED));
   expect([edits(report)[0], report.files]).toEqual(['X222.2010AA.N3.layout', {}]);
