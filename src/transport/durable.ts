@@ -1,6 +1,10 @@
 // Writes that outlast a power cut.
-import { lstat, mkdir, open } from 'node:fs/promises';
+import { constants } from 'node:fs';
+import { copyFile, lstat, mkdir, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+
+const COPY_SYNC_MS = 20;
 
 export const codeOfError = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
@@ -14,6 +18,19 @@ export async function syncFile(path: string): Promise<void> {
     await file.sync();
   } finally {
     await file.close();
+  }
+}
+
+/** Copies to a new name. A long copy is synced as it goes, so that the caller's own sync finds little left to do. */
+export async function copyToDisk(from: string, to: string): Promise<void> {
+  const copying = copyFile(from, to, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
+  const ended = Promise.allSettled([copying]);
+  try {
+    // The copy may not have made the file yet, and Windows lets nobody else open it meanwhile.
+    while (!(await Promise.race([ended, setTimeout(COPY_SYNC_MS, false, { ref: false })])))
+      await syncFile(to).catch(ignoring('ENOENT', 'EBUSY'));
+  } finally {
+    await copying;
   }
 }
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { constants, createReadStream } from 'node:fs';
-import { copyFile, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { exists, ignoring, syncFolder } from './durable.js';
+import { copyToDisk, exists, ignoring, syncFolder } from './durable.js';
 
 export const STAGED_PREFIX = '.claimgate-staged-';
 
@@ -54,7 +54,7 @@ export class FolderOutbox implements Outbox {
     const staged = join(this.folder, name);
     try {
       // A copy and not a link, so that nothing a consumer does can change the archive.
-      if (path !== undefined) await copyFile(path, staged, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
+      if (path !== undefined) await copyToDisk(path, staged);
       const file = await open(staged, path === undefined ? 'wx' : 'r+', this.fileMode);
       try {
         if ('open' in content) await writeFile(file, content.open(0));
