@@ -11,7 +11,7 @@ export type Access = Caller['role'] | 'public';
 declare module 'fastify' {
   interface FastifyContextConfig {
     access?: Access;
-    /** Each call is recorded before it is answered. */
+    /** Each call is recorded before it is answered. A partner's file name counts as patient data. */
     patientData?: true;
   }
   interface FastifyRequest {
@@ -32,6 +32,10 @@ const isChange = ({ method }: FastifyRequest): boolean => method !== 'GET' && me
 
 const wantsPage = (request: FastifyRequest): boolean =>
   !isChange(request) && !request.url.startsWith('/api/') && (request.headers.accept ?? '').includes('text/html');
+
+/** The login page goes on to `next` only if that is on this origin. */
+const loginFor = ({ url }: FastifyRequest): string =>
+  url === '/' ? '/login' : `/login?${new URLSearchParams({ next: url })}`;
 
 export const bearerOf = ({ headers }: FastifyRequest): string | undefined =>
   /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
@@ -57,7 +61,7 @@ export function guardRoutes(app: FastifyInstance, site: () => Site, sessions: Se
     const { access } = request.routeOptions.config;
     if (access === 'public') return;
     const caller = await identify(request);
-    if (!caller && wantsPage(request)) return reply.redirect('/login');
+    if (!caller && wantsPage(request)) return reply.redirect(loginFor(request));
     if (!caller) throw new HttpError(401, 'log in, or send a valid token');
     request.caller = caller;
     if (!access) throw new HttpError(404, 'there is nothing at this address');

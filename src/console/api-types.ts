@@ -5,6 +5,7 @@ import type { EditEntry } from '../edits/describe.js';
 import type { ClaimStory } from '../gateway/operator/claims.js';
 import type { ErrorFilter } from '../gateway/operator/error-reports.js';
 import type { FileFilter, FileList, FileStory } from '../gateway/operator/files.js';
+import type { ClosedDay } from '../gateway/operator/reconciliation.js';
 import type { Status, Today } from '../gateway/operator/status.js';
 import type { BlockView, FileView } from '../gateway/operator/views.js';
 import type { ErrorRate, TopError } from '../reports/error-reports.js';
@@ -29,7 +30,7 @@ export interface Api {
   'POST /api/files/:id/replay': { response: { file: FileView } };
   /** The id is a block's CTR17, or a file's id for each of its unconfirmed blocks. */
   'POST /api/blocks/:id/resubmit': { response: { blocks: readonly BlockView[] } };
-  'POST /api/close-day': { response: { day: { id: number; date: string; sequence: number; closedAt: string } } };
+  'POST /api/close-day': { response: { day: ClosedDay } };
 }
 
 export type Download = Uint8Array;
@@ -167,4 +168,6 @@ export interface PartnersResponse {
 export interface EditView extends EditEntry {
   /** The media for which an operator has switched it off. */
   readonly disabledFor: readonly ('electronic' | 'paper')[];
+  /** Why it cannot apply, even when it is switched on. */
+  readonly inactive?: string;
 }

@@ -95,6 +95,25 @@ test('lists, totals, reports and downloads', async () => {
     expect((await viewer(`/api/${path}`)).status, path).toBe(400);
 });
 
+test("each answer that has a file's name is recorded", async () => {
+  const { viewer, operator, sql } = await siteWith(synthetic('837P', { sender: 'STRANGER' }));
+  const views = ['/api/files', '/api/today', '/api/files/1'];
+  for (const path of views) await viewer(path);
+  expect(await (await operator('/api/files/1/replay', { json: {} })).text()).toContain('0.edi');
+  expect(sql("select action from accesses where action <> 'login' order by id").map(({ action }) => action)).toEqual([
+    ...views.map((path) => `GET ${path}`),
+    'POST /api/files/1/replay',
+  ]);
+});
+
+test('the catalogue says why an edit is inactive', async () => {
+  const { viewer } = await consoleSite({ edits: 'medicare' });
+  const { edits } = await (await viewer('/api/edits')).json();
+  const needy = edits.find(({ codeSet }) => codeSet === 'taxonomy');
+  expect(needy.inactive).toBe('code set taxonomy is not loaded');
+  expect(edits.find(({ id }) => id === '*.balance')).not.toHaveProperty('inactive');
+});
+
 test('a check stores nothing, and has a limit', async () => {
   const { viewer, sql, url, path } = await siteWith();
   const opened = await openSite(readConfig(path('claimgate.yaml')));
@@ -122,7 +141,14 @@ test('only an operator replays, resubmits and closes the day, each on the record
   const site = await siteWith(TWO_SETS, synthetic('837P', { sender: 'STRANGER' }));
   const paths = ['/api/blocks/1-1/resubmit', '/api/files/2/replay', '/api/close-day'];
   for (const path of paths) expect((await site.viewer(path, { json: {} })).status, path).toBe(403);
-  for (const path of paths) expect((await site.operator(path, { json: {} })).status, path).toBe(200);
+  for (const path of paths.slice(0, 2)) expect((await site.operator(path, { json: {} })).status, path).toBe(200);
+  const close = async () => (await (await site.operator('/api/close-day', { json: {} })).json()).day;
+  expect(await close()).toMatchObject({
+    alreadyClosed: false,
+    balanced: true,
+    accepted: { units: 3, amount: '60.25' },
+    destinations: [{ mailbox: 'mcs', open: { units: 3, amount: '60.25' } }],
+  });
   await site.settled(2);
   expect(
     ofKind(site.take('mcs'), 'flat')

@@ -61,7 +61,9 @@ test('every route refuses a stranger, and each role that it is not for', async (
     if (!['GET', 'HEAD'].includes(method)) await refuses(session, 403);
   }
   expect([await status('/nowhere'), await status('/nowhere', viewer)]).toEqual([401, 404]);
-  expect((await app.inject({ url: '/files', headers: { accept: 'text/html' } })).headers.location).toBe('/login');
+  const sentTo = async (url) => (await app.inject({ url, headers: { accept: 'text/html' } })).headers.location;
+  expect(await sentTo('/')).toBe('/login');
+  expect(await sentTo('/files?kind=835&limit=1')).toBe('/login?next=%2Ffiles%3Fkind%3D835%26limit%3D1');
 });
 
 test('a route that does not declare its access cannot be added', async () => {

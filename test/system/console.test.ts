@@ -5,6 +5,7 @@ import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { consoleSite, PASSWORD, USERS } from '../support/console.js';
 import { until } from '../support/gateway.js';
+import { synthetic } from '../support/run.js';
 
 const ONE_BAD_CLAIM = readFileSync('examples/one-bad-claim.edi', 'latin1');
 
@@ -84,7 +85,21 @@ test('one search finds a rejected claim, and its finding leads to the marked ele
   await logIn(page, USERS.viewer, 'not the password');
   expect(await page.getByRole('alert').locator('p').innerText()).toMatch(/password/);
   await logIn(page, USERS.viewer, PASSWORD);
-  await page.getByText(`${USERS.viewer} · viewer`).waitFor();
+  await page.getByRole('heading', { name: 'claims.edi' }).waitFor();
+});
+
+test('a login leads to no other origin, an 835 has no charges, and an edit without its code set is inactive', async () => {
+  const site = await siteWith('claims.edi', ONE_BAD_CLAIM, { edits: 'medicare' });
+  // The same server, under a name that makes it another origin.
+  const page = await visit(site, 'viewer', `/login?next=//localhost:${new URL(site.url).port}/files`);
+  expect(page.url()).toBe(`${site.url}/`);
+  await open(page, '/edits');
+  expect(await page.locator('tr:has-text("is not loaded") .badge').first().innerText()).toBe('Inactive');
+  site.drop('demo', 'remittance.edi', synthetic('835'));
+  await until(() => site.sql('select 1 from files where pending = 0').length === 2);
+  const text = await open(page, '/files/2');
+  expect(text).toMatch(/Received\s+\d+\s+–/i);
+  expect(text).not.toContain('$0.00');
 });
 
 test('an operator resubmits a block once it is confirmed, and a viewer cannot', async () => {
@@ -118,6 +133,9 @@ test('an operator resubmits a block once it is confirmed, and a viewer cannot', 
   await confirm(page, 'Close day');
   await page.getByText('The day is closed.').waitFor();
   expect(site.sql('select id from days')).toHaveLength(1);
+  expect(await page.getByRole('region', { name: 'Reconciliation' }).innerText()).toMatch(
+    /Received\s+\d+\s+\$689\.38.*received = accepted \+ rejected\s+Holds/s,
+  );
 });
 
 test('Today leads to a held file, which an operator replays', async () => {

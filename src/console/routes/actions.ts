@@ -1,7 +1,7 @@
 // Each action is recorded with its caller, and queues work that the gateway's next scan takes up.
 import type { FastifyInstance } from 'fastify';
-import { closeDay } from '../../gateway/close-day.js';
 import { replayFile, resubmit } from '../../gateway/operator/actions.js';
+import { closeAndReconcile } from '../../gateway/operator/reconciliation.js';
 import { viewFile } from '../../gateway/operator/views.js';
 import type { Site } from '../../gateway/site.js';
 import { type Answer, BY_ID, type ById, fileOf, OPERATOR, required, TEXT } from './common.js';
@@ -9,7 +9,10 @@ import { type Answer, BY_ID, type ById, fileOf, OPERATOR, required, TEXT } from 
 export function addActionRoutes(app: FastifyInstance, site: () => Site): void {
   app.post<ById>(
     '/api/files/:id/replay',
-    { config: OPERATOR, schema: { summary: 'Tries a held or rejected file again', params: BY_ID } },
+    {
+      config: { ...OPERATOR, patientData: true },
+      schema: { summary: 'Tries a held or rejected file again', params: BY_ID },
+    },
     async ({ params, caller }): Answer<'POST /api/files/:id/replay'> => {
       const { id } = await fileOf(site(), params.id);
       await replayFile(site(), id, caller.name);
@@ -33,11 +36,10 @@ export function addActionRoutes(app: FastifyInstance, site: () => Site): void {
 
   app.post(
     '/api/close-day',
-    { config: OPERATOR, schema: { summary: "Closes the day, and sends each claims system the day's totals" } },
-    async ({ caller }): Answer<'POST /api/close-day'> => {
-      const id = await closeDay(site(), caller.name);
-      const days = site().ledger.selectFrom('days').select(['id', 'date', 'sequence', 'closed_at as closedAt']);
-      return { day: await days.where('id', '=', id).executeTakeFirstOrThrow() };
+    {
+      config: OPERATOR,
+      schema: { summary: 'Closes the day, sends each claims system its totals, and reconciles them' },
     },
+    async ({ caller }): Answer<'POST /api/close-day'> => ({ day: await closeAndReconcile(site(), caller.name) }),
   );
 }

@@ -21,7 +21,6 @@ import {
   optional,
   PATIENT_DATA,
   TEXT,
-  VIEWER,
   viewOutput,
 } from './common.js';
 
@@ -64,7 +63,7 @@ export function addFileRoutes(app: FastifyInstance, site: () => Site): void {
 
   app.get<{ Querystring: FileFilter }>(
     '/api/files',
-    { config: VIEWER, schema: { summary: 'Files, newest first', querystring: FILTER } },
+    { config: PATIENT_DATA, schema: { summary: 'Files, newest first', querystring: FILTER } },
     ({ query }): Answer<'GET /api/files'> => listFiles(site(), query),
   );
 

@@ -1,18 +1,19 @@
 import type { FastifyInstance } from 'fastify';
 import { EDITS } from '../../edits/describe.js';
-import { disabledBy, MEDIA } from '../../edits/switches.js';
+import { editStatus, MEDIA } from '../../edits/switches.js';
 import { readDays } from '../../gateway/operator/days.js';
 import { readStatus } from '../../gateway/operator/status.js';
 import type { Site } from '../../gateway/site.js';
 import { readSwitches } from '../../ledger/edit-switches.js';
-import type { MailboxView } from '../api-types.js';
-import { type Answer, COUNT, optional, VIEWER } from './common.js';
+import { settle } from '../../translate/settings.js';
+import type { EditView, MailboxView } from '../api-types.js';
+import { type Answer, COUNT, optional, PATIENT_DATA, VIEWER } from './common.js';
 
 export function addOverviewRoutes(app: FastifyInstance, site: () => Site): void {
   app.get<{ Querystring: { days: number } }>(
     '/api/today',
     {
-      config: VIEWER,
+      config: PATIENT_DATA,
       schema: {
         summary: "Today's totals, those of the last days, and whatever needs a person",
         querystring: optional({ days: { ...COUNT, maximum: 92, default: 14 } }),
@@ -54,9 +55,19 @@ export function addOverviewRoutes(app: FastifyInstance, site: () => Site): void 
     '/api/edits',
     { config: VIEWER, schema: { summary: 'The edit catalogue' } },
     async (): Answer<'GET /api/edits'> => {
-      const switches = await readSwitches(site().ledger);
-      const off = MEDIA.map((medium) => disabledBy(switches, medium));
-      return { edits: EDITS.map((it) => ({ ...it, disabledFor: MEDIA.filter((_, at) => off[at].includes(it.id)) })) };
+      const { config, ledger } = site();
+      const { edits, codeSets } = settle(config);
+      const setup = { edits, codeSets, switches: await readSwitches(ledger) };
+      return {
+        edits: EDITS.map((entry): EditView => {
+          const status = editStatus(entry, setup);
+          return {
+            ...entry,
+            disabledFor: MEDIA.filter((medium) => status[medium] === 'off'),
+            inactive: status.inactive,
+          };
+        }),
+      };
     },
   );
 }

@@ -1,18 +1,20 @@
 // An operator's actions, each behind a confirmation. The server refuses a viewer too: hiding them is a courtesy.
 import type { BlockView } from '../../gateway/operator/views.js';
+import type { Api } from '../api-types.js';
 import { type Child, fill, h } from './dom.js';
 import { messageOf, post, session } from './http.js';
 import { notice, row } from './parts.js';
+import { closedDay } from './reconciliation.js';
 
-interface Action {
+interface Action<Answer> {
   verb: string;
   question: string;
   consequence: string;
   path: string;
-  outcome: string;
+  outcome: (answer: Answer) => Child;
 }
 
-function confirm({ verb, question, consequence, path, outcome }: Action): void {
+function confirm<Answer>({ verb, question, consequence, path, outcome }: Action<Answer>): void {
   const cancel = h('button', { type: 'button', autofocus: true }, 'Cancel');
   const proceed = h('button', { type: 'button', class: 'primary' }, verb);
   const problem = h('div', { role: 'alert' });
@@ -34,9 +36,9 @@ function confirm({ verb, question, consequence, path, outcome }: Action): void {
     // It stays disabled after a failure: an action whose answer was lost may have been done.
     proceed.disabled = true;
     try {
-      await post(path);
+      const answer = await post<Answer>(path);
       dialog.close();
-      document.dispatchEvent(new CustomEvent('acted', { detail: outcome }));
+      document.dispatchEvent(new CustomEvent('acted', { detail: outcome(answer) }));
     } catch (error) {
       fill(problem, notice('bad', messageOf(error)));
       proceed.remove();
@@ -47,7 +49,7 @@ function confirm({ verb, question, consequence, path, outcome }: Action): void {
   dialog.showModal();
 }
 
-function offer(action: Action): Child {
+function offer<Answer>(action: Action<Answer>): Child {
   if (session.role !== 'operator') return null;
   const button = h('button', { type: 'button' }, action.verb);
   button.addEventListener('click', () => confirm(action));
@@ -60,7 +62,7 @@ export const replayButton = (id: number): Child =>
     question: `Replay file ${id}?`,
     consequence: 'It is tried again under the present configuration. Whatever has gone on already is not sent again.',
     path: `/files/${id}/replay`,
-    outcome: `File ${id} is queued for replay.`,
+    outcome: () => notice('good', `File ${id} is queued for replay.`),
   });
 
 export const resubmitButton = ({ id, state, mailbox }: BlockView): Child =>
@@ -70,7 +72,7 @@ export const resubmitButton = ({ id, state, mailbox }: BlockView): Child =>
     question: `Resubmit block ${id}?`,
     consequence: `The same records go to ${mailbox} again under a CTRR, and its receipt is due afresh.`,
     path: `/blocks/${encodeURIComponent(id)}/resubmit`,
-    outcome: `Block ${id} is queued for resubmission.`,
+    outcome: () => notice('good', `Block ${id} is queued for resubmission.`),
   });
 
 export const closeDayButton = (): Child =>
@@ -79,5 +81,5 @@ export const closeDayButton = (): Child =>
     question: 'Close the day?',
     consequence: 'Each claims system is sent a CTRE with its totals since the last close. This cannot be undone.',
     path: '/close-day',
-    outcome: 'The day is closed.',
+    outcome: ({ day }: Api['POST /api/close-day']['response']) => closedDay(day),
   });

@@ -59,7 +59,7 @@ async function draw(): Promise<void> {
 
 document.addEventListener('acted', async (event) => {
   await draw();
-  fill(find('#outcome'), notice('good', (event as CustomEvent<string>).detail));
+  fill(find('#outcome'), (event as CustomEvent<Child>).detail);
   main.focus({ preventScroll: true });
   scrollTo(0, 0);
 });

@@ -2,7 +2,7 @@
 import type { BlockView } from '../../gateway/operator/views.js';
 import { resubmitButton } from './actions.js';
 import { type Child, h } from './dom.js';
-import { count, dollars, plural, time } from './format.js';
+import { charges, count, dollars, plural, time } from './format.js';
 import { badge, card, muted, table } from './parts.js';
 
 const TOTALS = [
@@ -12,8 +12,8 @@ const TOTALS = [
   ['sets', 'Sets'],
 ] as const;
 
-const shown = (value: string | number | null = null): string =>
-  value === null ? '–' : typeof value === 'number' ? count(value) : dollars(value);
+const shown = (value: string | number | null = null, spell = charges): string =>
+  value === null ? '–' : typeof value === 'number' ? count(value) : spell(value);
 
 export const blockBadge = ({ hold, overdue, state }: BlockView): HTMLElement =>
   hold ? badge(`held: ${hold}`, 'bad') : overdue ? badge('overdue-receipt', 'warn') : badge(state);
@@ -22,7 +22,7 @@ export function blockCard(block: BlockView): HTMLElement {
   const { sent, received } = block;
   const counted = (key: keyof typeof sent): Child =>
     received && received[key] !== sent[key]
-      ? h('span', 'badge bad', `≠ ${shown(received[key])}`)
+      ? h('span', 'badge bad', `≠ ${shown(received[key], dollars)}`)
       : shown(received?.[key]);
   const story = [
     `${block.kind} for ${block.receiver}`,

@@ -4,7 +4,7 @@ import { type Child, fill, h } from './dom.js';
 import { findingsCard } from './findings.js';
 import { plural } from './format.js';
 import { messageOf, post } from './http.js';
-import { badge, heading, notice, row, totalTiles } from './parts.js';
+import { badge, fileTiles, heading, notice, row } from './parts.js';
 
 const MAX_BYTES = 10 * 2 ** 20;
 
@@ -14,7 +14,7 @@ async function verdict(file: Blob, name: string): Promise<Child> {
   const report = await post<Api['POST /api/check']['response']>('/check', file);
   return [
     row(h('h2', 'wire', name), badge(report.status)),
-    h('dl', 'tiles', totalTiles({ Received: report.received, Accepted: report.accepted, Rejected: report.rejected })),
+    fileTiles(report),
     report.inactiveEdits &&
       notice('warn', `${plural(report.inactiveEdits.length, 'edit')} not applied, for want of a code set.`),
     findingsCard(report.findings, report.findingCount),

@@ -4,11 +4,19 @@ import { count, plural } from './format.js';
 import { get, type Query } from './http.js';
 import { badge, code, filters, heading, muted, table } from './parts.js';
 
-const rule = ({ description, cms, codeSet }: EditView): Child => [
+const rule = ({ description, cms, codeSet, inactive }: EditView): Child => [
   description,
   cms && h('div', {}, muted('CMS ', code(cms))),
-  codeSet && h('div', {}, muted(`Needs the code set ${codeSet}`)),
+  inactive
+    ? h('div', {}, muted(`Inactive: ${inactive}`))
+    : codeSet && h('div', {}, muted(`Needs the code set ${codeSet}`)),
 ];
+
+function state({ disabledFor, inactive, switchable, partOf }: EditView): Child {
+  if (disabledFor.length > 0) return badge(`off for ${disabledFor.join(' and ')}`, 'warn');
+  if (inactive) return badge('inactive');
+  return switchable ? badge('on') : muted(partOf ? 'With another' : 'Always on');
+}
 
 /** A finding's id, such as X222.2300.CLM02.balance, also finds its family, which is listed as *.balance. */
 const matches = ({ id, description, cms, statuses }: EditView, sought: string): boolean =>
@@ -48,15 +56,7 @@ export async function editsPage(query: Query): Promise<Child> {
         ['Rule', rule, 'prose'],
         ['Level', (it) => it.level],
         ['Statuses', (it) => it.statuses.map((status) => h('div', {}, code(status)))],
-        [
-          'Switch',
-          (it) =>
-            it.disabledFor.length
-              ? badge(`off for ${it.disabledFor.join(' and ')}`, 'warn')
-              : it.switchable
-                ? badge('on')
-                : muted(it.partOf ? 'With another' : 'Always on'),
-        ],
+        ['State', state],
       ]),
     ),
   ];

@@ -6,7 +6,7 @@ import { fileBadge } from './files.js';
 import { findingsCard } from './findings.js';
 import { plural, size, time, words } from './format.js';
 import { get, type Query } from './http.js';
-import { badge, buttonLink, card, heading, link, muted, notice, table, timeline, totalTiles } from './parts.js';
+import { badge, buttonLink, card, fileTiles, heading, link, muted, notice, table, timeline } from './parts.js';
 
 function paperwork({ outputs, deliveries, interchanges, answers, setCount }: FileResponse): Child {
   return [
@@ -69,7 +69,7 @@ export async function filePage(_query: Query, id: string): Promise<Child> {
       story.canReplay && replayButton(file.id),
     ),
     story.why && notice('bad', story.why),
-    h('dl', 'tiles', totalTiles({ Received: file.received, Accepted: file.accepted, Rejected: file.rejected })),
+    fileTiles(file),
     h(
       'div',
       'columns',

@@ -1,7 +1,7 @@
 import type { FileList } from '../../gateway/operator/files.js';
 import type { FileView } from '../../gateway/operator/views.js';
 import { type Child, h } from './dom.js';
-import { count, dollars, time } from './format.js';
+import { charges, count, time } from './format.js';
 import { get, type Query } from './http.js';
 import { badge, buttonLink, filters, heading, here, link, row, table } from './parts.js';
 
@@ -20,7 +20,7 @@ export const fileTable = (files: readonly FileView[], ifNone: string): HTMLEleme
     ['Received', (it) => time(it.receivedAt)],
     ['Units', (it) => count(it.received.units), 'number'],
     ['Rejected', (it) => count(it.rejected.units), 'number'],
-    ['Amount', (it) => (it.received.amount === '0.00' ? '–' : dollars(it.received.amount)), 'number'],
+    ['Amount', (it) => charges(it.received.amount), 'number'],
   ]);
 
 export async function filesPage(query: Query): Promise<Child> {

@@ -8,6 +8,9 @@ export function dollars(amount: string): string {
   return parts ? `${parts[1]}$${BigInt(parts[2]).toLocaleString('en-US')}${parts[3] ?? '.00'}` : amount;
 }
 
+/** Only claims have charges, so the total of any other kind of file is zero. */
+export const charges = (amount: string): string => (amount === '0.00' ? '–' : dollars(amount));
+
 export function size(bytes: number): string {
   if (bytes < 1024) return plural(bytes, 'byte');
   return bytes < 2 ** 20 ? `${(bytes / 1024).toFixed(1)} KiB` : `${(bytes / 2 ** 20).toFixed(1)} MiB`;

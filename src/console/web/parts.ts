@@ -1,6 +1,7 @@
 // What the pages are put together from.
+import type { Total } from '../../core/report.js';
 import { type Child, h } from './dom.js';
-import { count, dollars, words } from './format.js';
+import { charges, count, dollars, words } from './format.js';
 import { address, type Query } from './http.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'plain';
@@ -52,8 +53,18 @@ export function facts(pairs: Record<string, Child>): HTMLElement {
 export const tile = (name: string, figure: number, note: Child): HTMLElement =>
   h('div', 'card tile', h('dt', {}, name), h('dd', 'figure', count(figure)), h('dd', 'muted', note));
 
-export const totalTiles = (totals: Record<string, { units: number; amount: string }>): HTMLElement[] =>
-  Object.entries(totals).map(([name, { units, amount }]) => tile(name, units, dollars(amount)));
+export const totalTiles = (totals: Record<string, Total>, spell = dollars): HTMLElement[] =>
+  Object.entries(totals).map(([name, { units, amount }]) => tile(name, units, spell(amount)));
+
+/** A file without charges, such as an 835, has a dash for each amount. */
+export function fileTiles({
+  received,
+  accepted,
+  rejected,
+}: Record<'received' | 'accepted' | 'rejected', Total>): HTMLElement {
+  const totals = { Received: received, Accepted: accepted, Rejected: rejected };
+  return h('dl', 'tiles', totalTiles(totals, received.amount === '0.00' ? charges : dollars));
+}
 
 export type Column<T> = [title: string, cell: (row: T) => Child, kind?: 'number' | 'prose'];
 
