@@ -122,7 +122,8 @@ export function addPartnerRoutes(app: FastifyInstance, { site, log, onUpload }: 
   app.get(
     '/api/partner/outputs',
     {
-      config: { access: 'partner' },
+      // An acknowledgment is named after the file that it answers.
+      config: { access: 'partner', patientData: true },
       schema: {
         summary: "List what waits in the partner's mailbox",
         tags,

@@ -132,6 +132,14 @@ test('a view of patient data is recorded or not given, and a fault tells nothing
   expect(logged.join()).not.toContain('ACCT7');
 });
 
+test("a partner's list of outputs is recorded, since it has its files' names", async () => {
+  const { site, bearer, status } = await server();
+  await status('/api/partner/outputs', await bearer('partner', 'demo'));
+  expect(await listAccesses(site.ledger, { limit: 9 })).toMatchObject([
+    { name: 'demo', action: 'GET /api/partner/outputs' },
+  ]);
+});
+
 test('every kind of answer forbids caching and inline scripts', async () => {
   const { app } = await server();
   for (const [url, status] of Object.entries({

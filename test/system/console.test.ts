@@ -5,7 +5,7 @@ import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { consoleSite, PASSWORD, USERS } from '../support/console.js';
 import { until } from '../support/gateway.js';
-import { synthetic } from '../support/run.js';
+import { convert, synthetic } from '../support/run.js';
 
 const ONE_BAD_CLAIM = readFileSync('examples/one-bad-claim.edi', 'latin1');
 
@@ -95,10 +95,11 @@ test('a login leads to no other origin, an 835 has no charges, and an edit witho
   expect(page.url()).toBe(`${site.url}/`);
   await open(page, '/edits');
   expect(await page.locator('tr:has-text("is not loaded") .badge').first().innerText()).toBe('Inactive');
-  site.drop('demo', 'remittance.edi', synthetic('835'));
+  site.drop('mcs', 'remittance.flat', (await convert(synthetic('835'))).files.flat);
   await until(() => site.sql('select 1 from files where pending = 0').length === 2);
   const text = await open(page, '/files/2');
   expect(text).toMatch(/Received\s+\d+\s+–/i);
+  expect(text).toContain('Block');
   expect(text).not.toContain('$0.00');
 });
 
