@@ -61,7 +61,9 @@ test('every route refuses a stranger, and each role that it is not for', async (
     if (!['GET', 'HEAD'].includes(method)) await refuses(session, 403);
   }
   expect([await status('/nowhere'), await status('/nowhere', viewer)]).toEqual([401, 404]);
-  expect((await app.inject({ url: '/files', headers: { accept: 'text/html' } })).headers.location).toBe('/login');
+  const sentTo = async (url) => (await app.inject({ url, headers: { accept: 'text/html' } })).headers.location;
+  expect(await sentTo('/')).toBe('/login');
+  expect(await sentTo('/files?kind=835&limit=1')).toBe('/login?next=%2Ffiles%3Fkind%3D835%26limit%3D1');
 });
 
 test('a route that does not declare its access cannot be added', async () => {
@@ -128,6 +130,14 @@ test('a view of patient data is recorded or not given, and a fault tells nothing
   ]);
   expect(logged.join()).toContain('SQLITE_ERROR');
   expect(logged.join()).not.toContain('ACCT7');
+});
+
+test("a partner's list of outputs is recorded, since it has its files' names", async () => {
+  const { site, bearer, status } = await server();
+  await status('/api/partner/outputs', await bearer('partner', 'demo'));
+  expect(await listAccesses(site.ledger, { limit: 9 })).toMatchObject([
+    { name: 'demo', action: 'GET /api/partner/outputs' },
+  ]);
 });
 
 test('every kind of answer forbids caching and inline scripts', async () => {
