@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { UsageError } from '../core/errors.js';
 import { recordEvent } from '../ledger/records.js';
 import type { FileRow } from '../ledger/schema.js';
@@ -45,6 +46,8 @@ interface Post {
 }
 
 const WAITING_AT_ONCE = 64;
+/** Under load, tasks that end this close together share one look at the ledger. */
+const GATHER_MS = 10;
 
 const takeTask = ({ mailbox }: Post, nameOrToken: string): string => `take ${mailbox.name}/${nameOrToken}`;
 
@@ -188,6 +191,7 @@ export class Gateway {
       if (mode !== 'serve' && !wasBusy && !this.busy && !this.woken && !settling) return;
       if (!this.woken) await this.sleep(mode === 'catch-up' ? scanMs : this.nextScan - performance.now());
       else await new Promise(setImmediate);
+      if (this.busy) await pause(GATHER_MS);
     }
   }
 
