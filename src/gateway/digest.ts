@@ -1,11 +1,9 @@
 import { createHash, type Hash } from 'node:crypto';
-import type { Segment } from '../x12/segment.js';
+import { viewOf } from '../core/spool.js';
+import { type Segment, WORD_BYTES } from '../x12/segment.js';
 
 /** More than the longest segment or record. */
 const BUFFER_BYTES = 256 * 1024;
-const WORD = 8;
-
-const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** A SHA-256 of content, whatever its delimiters, padding and line breaks. Small pieces are gathered first, for speed. */
 export class Digest {
@@ -13,15 +11,11 @@ export class Digest {
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private readonly view = viewOf(this.buffer);
   private used = 0;
-  private source = { bytes: this.buffer as Buffer, view: this.view };
 
-  addSegment({ bytes, starts, ends, firsts, count }: Segment): void {
-    if (bytes !== this.source.bytes) this.source = { bytes, view: viewOf(bytes) };
-    const { buffer, view } = this;
-    const source = this.source.view;
-    const lastWord = bytes.length - WORD;
+  addSegment({ view: source, starts, ends, firsts, count }: Segment): void {
+    const { view } = this;
     const values = firsts[count + 1];
-    let at = this.reserve(ends[values - 1] + values * 3 + WORD);
+    let at = this.reserve(ends[values - 1] + values * 3 + WORD_BYTES);
     for (let element = 0; element <= count; element++) {
       for (let value = firsts[element]; value < firsts[element + 1]; value++) {
         let from = starts[value];
@@ -30,14 +24,11 @@ export class Digest {
         view.setUint32(at, (element << 8) | ((value - firsts[element]) << 16), true);
         at += 3;
         // Values are short, so whole words are much the faster. What they carry past the end is written over.
-        if (end > lastWord) at += bytes.copy(buffer, at, from, end);
-        else {
-          for (; from < end; from += WORD, at += WORD) {
-            view.setInt32(at, source.getInt32(from, true), true);
-            view.setInt32(at + 4, source.getInt32(from + 4, true), true);
-          }
-          at -= from - end;
+        for (; from < end; from += WORD_BYTES, at += WORD_BYTES) {
+          view.setInt32(at, source.getInt32(from, true), true);
+          view.setInt32(at + 4, source.getInt32(from + 4, true), true);
         }
+        at -= from - end;
       }
     }
     this.used = at;

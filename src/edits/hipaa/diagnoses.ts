@@ -1,10 +1,11 @@
 // The form and version of ICD codes, and the lines' pointers to them.
+import { isDigit } from '../../core/decimal.js';
 import { quote } from '../../core/text.js';
 import { Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
 import { claimDates } from '../claim-dates.js';
 import { CLAIMS, type Edit, type Fail, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
-import { atClaimEnd, claimInHand, codesOf, isDigit } from './facts.js';
+import { atClaimEnd, claimInHand, codesOf } from './facts.js';
 
 const LAST_DAY_OF_ICD9 = 20150930;
 const ICD9 = codesOf('BK BF BJ PR BN BR BQ');

@@ -1,4 +1,5 @@
 // What the hipaa edits share about the claim in hand.
+import { isDigit } from '../../core/decimal.js';
 import type { LoopNode } from '../../x12/guide.js';
 import { codeOf, Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
@@ -49,8 +50,6 @@ export function atClaimEnd(watch: Watch, context: EditContext, hook: (claim: Rea
 
 /** Packs a list of short codes with blanks between them. */
 export const codesOf = (list: string): ReadonlySet<number> => new Set(list.split(' ').map(codeOf));
-
-export const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 
 /** The length of an element that is all digits; otherwise 0. */
 export function digitsIn(segment: Segment, element: number): number {
