@@ -20,7 +20,7 @@ const SETUPS = { SQLite: [false, 1], 'PostgreSQL, one node': [true, 1], 'Postgre
 /** A report, a 999, a 277CA and a flat file. */
 const OUTPUTS = 4;
 const TICKS_A_SECOND = 100;
-const PATIENCE_MS = 1_200_000;
+const TIMEOUT_MS = 1_200_000;
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -74,7 +74,7 @@ async function withNodes(folder, postgres, count, work) {
     return node;
   });
   async function until(condition) {
-    const end = performance.now() + PATIENCE_MS;
+    const end = performance.now() + TIMEOUT_MS;
     while (!(await condition())) {
       if (nodes.some(({ child }) => child.exitCode !== null)) throw new Error('a gateway has ended');
       if (performance.now() > end) throw new Error('the gateways are stuck');

@@ -3,9 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readConfig } from '../dist/gateway/config.js';
-import { openSite } from '../dist/gateway/site.js';
+import { readConfig } from '../dist/config/config.js';
 import { queueDelivery } from '../dist/ledger/records.js';
+import { openSite } from '../dist/site/site.js';
 import { CLI, loadSupport, median, printTable, run } from './measure.js';
 
 const BYTES = 50e6;

@@ -1,21 +1,21 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
-import { addAccountCommands } from './account-commands.js';
-import { addCodesCommands } from './codes-commands.js';
-import { addEditCommands } from './edit-commands.js';
-import { describeFailure, EXIT_FAILURE } from './exit.js';
-import type { FileFlags } from './file-commands.js';
-import { addGatewayCommands } from './gateway-commands.js';
-import type { GenerateFlags } from './generate-command.js';
+import type { FileFlags } from './actions/files.js';
+import type { GenerateFlags } from './actions/generate.js';
+import type { LayoutFlags } from './actions/layout.js';
+import { addAccountCommands } from './commands/accounts.js';
+import { addCodesCommands } from './commands/codes.js';
+import { addEditCommands } from './commands/edits.js';
+import { addGatewayCommands } from './commands/gateway.js';
+import { addProviderCommands } from './commands/providers.js';
+import { addReadingCommands } from './commands/reading.js';
+import { addReportCommands } from './commands/reports.js';
+import { addSimulateCommand } from './commands/simulate.js';
+import { describeFailure, EXIT_FAILURE } from './common/exit.js';
+import { layoutOption, outOption } from './common/options.js';
+import { dieOnSignals } from './common/signals.js';
 import { arrangeHelp } from './help.js';
-import type { LayoutFlags } from './layout-command.js';
-import { layoutOption, outOption } from './options.js';
-import { addProviderCommands } from './provider-commands.js';
-import { addReadingCommands } from './reading-commands.js';
-import { addReportCommands } from './report-commands.js';
-import { dieOnSignals } from './signals.js';
-import { addSimulateCommand } from './simulate-command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -37,7 +37,7 @@ function fileCommand(name: 'translate' | 'validate' | 'balance', description: st
     .option('--config <file>', 'take settings from a claimgate.yaml')
     .action(async (files: string[], flags: FileFlags) => {
       dieOnSignals();
-      const { runFileCommand } = await import('./file-commands.js');
+      const { runFileCommand } = await import('./actions/files.js');
       process.exitCode = await runFileCommand(name, files, flags);
     });
   if (name === 'balance') return command;
@@ -76,7 +76,7 @@ program
   .option('--flat', 'write the flat file that it would become, as a claims system sends it')
   .addOption(outOption())
   .action(async (kind: string, flags: GenerateFlags) => {
-    const { runGenerate } = await import('./generate-command.js');
+    const { runGenerate } = await import('./actions/generate.js');
     await runGenerate(kind, flags);
   });
 
@@ -87,7 +87,7 @@ program
   .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'csv', 'copybook']).default('table'))
   .option('--config <file>', 'apply the layout overrides of a claimgate.yaml')
   .action(async (name: string | undefined, flags: LayoutFlags) => {
-    const { printLayout } = await import('./layout-command.js');
+    const { printLayout } = await import('./actions/layout.js');
     process.stdout.write(await printLayout(name, flags));
   });
 

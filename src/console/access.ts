@@ -1,6 +1,6 @@
 // Who may call what. A route that does not say is refused when it is added.
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Site } from '../gateway/site.js';
+import type { Site } from '../site/site.js';
 import { type Caller, callerOfToken, hashOf } from './accounts.js';
 import { recordAccess } from './audit.js';
 import { HttpError } from './http-error.js';

@@ -1,10 +1,10 @@
 // Users and tokens. The ledger holds only hashes of their secrets.
 import { createHash, randomBytes } from 'node:crypto';
+import { hashPassword } from '../config/passwords.js';
 import { UsageError } from '../core/errors.js';
-import { hashPassword } from '../gateway/passwords.js';
-import type { Site } from '../gateway/site.js';
 import { recordEvent } from '../ledger/records.js';
 import type { Ledger, Tables } from '../ledger/schema.js';
+import type { Site } from '../site/site.js';
 
 export type UserRole = Tables['users']['role'];
 export type Holder = Pick<Tables['tokens'], 'kind' | 'holder'>;

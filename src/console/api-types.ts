@@ -2,12 +2,12 @@
 import type { Finding } from '../core/findings.js';
 import type { Report } from '../core/report.js';
 import type { EditEntry } from '../edits/describe.js';
-import type { ClaimStory } from '../gateway/operator/claims.js';
-import type { ErrorFilter } from '../gateway/operator/error-reports.js';
-import type { FileFilter, FileList, FileStory } from '../gateway/operator/files.js';
-import type { ClosedDay } from '../gateway/operator/reconciliation.js';
-import type { Status, Today } from '../gateway/operator/status.js';
-import type { BlockView, FileView } from '../gateway/operator/views.js';
+import type { ClaimStory } from '../operator/claims.js';
+import type { ErrorFilter } from '../operator/error-reports.js';
+import type { FileFilter, FileList, FileStory } from '../operator/files.js';
+import type { ClosedDay } from '../operator/reconciliation.js';
+import type { Status, Today } from '../operator/status.js';
+import type { BlockView, FileView } from '../operator/views.js';
 import type { ErrorRate, TopError } from '../reports/error-reports.js';
 
 export interface Api {

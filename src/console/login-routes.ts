@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import { Guesses } from '../gateway/guesses.js';
-import type { Site } from '../gateway/site.js';
+import { LoginLimiter } from '../gateway/intake/login-limiter.js';
+import type { Site } from '../site/site.js';
 import { findUser, MAX_PASSWORD } from './accounts.js';
 import { recordAccess } from './audit.js';
 import { HttpError } from './http-error.js';
@@ -26,7 +26,7 @@ const LOGIN = {
 };
 
 export function addLoginRoutes(app: FastifyInstance, site: () => Site, sessions: Sessions): void {
-  const guesses = new Guesses();
+  const limiter = new LoginLimiter();
 
   app.post<{ Body: { name: string; password: string } }>(
     '/api/login',
@@ -39,7 +39,7 @@ export function addLoginRoutes(app: FastifyInstance, site: () => Site, sessions:
       const { ledger } = site();
       const name = body.name.trim().toLowerCase();
       const user = await findUser(ledger, name);
-      const outcome = await guesses.check(ip, name, body.password, user?.password_hash);
+      const outcome = await limiter.check(ip, name, body.password, user?.password_hash);
       if (outcome === 'too-many') throw new HttpError(429, 'too many attempts; try again in ten minutes');
       // An unknown name is not recorded, since it may be a password in the wrong box.
       if (user) await recordAccess(ledger, user, ip, outcome === 'right' ? 'login' : 'wrong password');

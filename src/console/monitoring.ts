@@ -1,9 +1,9 @@
 // Probes and Prometheus's metrics. A label is a mailbox, a state or a route's pattern, never text from a file.
 import type { FastifyInstance } from 'fastify';
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { ERROR_REPORTS } from '../crossover/error-report.js';
-import { readStatus } from '../gateway/operator/status.js';
-import type { Site } from '../gateway/site.js';
+import { ERROR_REPORTS } from '../crossover/errors/report.js';
+import { readStatus } from '../operator/status.js';
+import type { Site } from '../site/site.js';
 import { HttpError } from './http-error.js';
 
 const tags = ['monitoring'];

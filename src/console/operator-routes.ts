@@ -1,6 +1,6 @@
 // The routes that api-types.ts lists.
 import type { FastifyInstance } from 'fastify';
-import type { Site } from '../gateway/site.js';
+import type { Site } from '../site/site.js';
 import { addActionRoutes } from './routes/actions.js';
 import { addCheckRoute } from './routes/check.js';
 import { addClaimRoutes } from './routes/claims.js';

@@ -1,7 +1,7 @@
 // A partner's mailbox over HTTP, on the same code as over SFTP.
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { accountOf, partnerOf } from '../gateway/partner-account.js';
+import { accountOf, partnerOf } from '../gateway/intake/partner-account.js';
 import { codeOfError, isDiskFull } from '../transport/durable.js';
 import { isTemporary } from '../transport/inbox.js';
 import { type Download, MailboxView } from '../transport/sftp-server/mailbox-view.js';

@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { resolve } from 'node:path';
 import { createSecureContext, type Server } from 'node:tls';
-import type { Config } from '../gateway/config.js';
+import type { Config } from '../config/config.js';
 import type { Service } from '../gateway/gateway.js';
-import { describeError, type Logger } from '../gateway/log.js';
-import type { Site } from '../gateway/site.js';
+import { describeError, type Logger } from '../site/log.js';
+import type { Site } from '../site/site.js';
 import { codeOfError } from '../transport/durable.js';
 import { createServer, type ServerParts } from './server.js';
 

@@ -1,6 +1,6 @@
 // Who is logged in. Sessions are kept in the ledger, so that every node knows them.
-import type { Site } from '../gateway/site.js';
 import type { Tables } from '../ledger/schema.js';
+import type { Site } from '../site/site.js';
 import { type Caller, findUser, hashOf, newSecret } from './accounts.js';
 
 export const SESSION_COOKIE = 'claimgate_session';

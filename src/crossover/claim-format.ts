@@ -2,7 +2,7 @@
 import type { Stamp } from '../core/dates.js';
 import type { Cents } from '../core/money.js';
 import type { Spool } from '../core/spool.js';
-import type { ClaimCopy } from '../translate/claim-copy.js';
+import type { ClaimCopy } from '../translate/copy/claim-copy.js';
 import type { Delimiters } from '../x12/segment.js';
 import type { Insurer } from './insurer.js';
 

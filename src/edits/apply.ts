@@ -3,7 +3,7 @@ import type { Transaction } from '../x12/kinds.js';
 import type { Watch } from '../x12/watch.js';
 import type { CodeSets } from './code-sets/code-set.js';
 import type { Edit, EditContext, Fail } from './edit.js';
-import type { Roll } from './enrolment/roll.js';
+import type { EnrolmentCheck } from './enrolment/check.js';
 import type { EditLevel, PaperSource } from './levels.js';
 
 /** Which edits apply to a file. */
@@ -15,7 +15,7 @@ export interface EditChoice {
   readonly disabledEdits: ReadonlySet<string>;
   readonly codeSets: CodeSets;
   /** The enrolled providers, which only a gateway has. */
-  readonly roll?: Roll;
+  readonly enrolment?: EnrolmentCheck;
 }
 
 const NOT_NEEDED = ' Medicare does not need this data, so it may also be left out.';
@@ -40,7 +40,7 @@ export function applyEdits(
   const context: EditContext = {
     ...given,
     codeSets: choice.codeSets,
-    roll: choice.roll,
+    enrolment: choice.enrolment,
     isOn: (key) => catalogue.some((edit) => edit.key === key && isChosen(edit, guide, choice)),
     share<Facts>(gather: (watch: Watch, context: EditContext) => Facts): Facts {
       if (!shared.has(gather)) shared.set(gather, gather(watch, context));
@@ -49,7 +49,7 @@ export function applyEdits(
   };
   for (const edit of catalogue) {
     if (!isChosen(edit, guide, choice) || (edit.codeSet !== undefined && !choice.codeSets(edit.codeSet))) continue;
-    if (edit.needsProviders && !choice.roll) continue;
+    if (edit.needsProviders && !choice.enrolment) continue;
     const fail: Fail = (segment, element, message, component) => {
       // A 276 has no 277CA, nor has an 837 whose header is rejected, so the 999 has to say it.
       const has277 = guide.setId === '837' && segment.node?.loop.id.startsWith('2');

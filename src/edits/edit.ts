@@ -3,7 +3,7 @@ import type { X12Kind } from '../x12/kinds.js';
 import type { Segment } from '../x12/segment.js';
 import type { Watch } from '../x12/watch.js';
 import type { CodeSets } from './code-sets/code-set.js';
-import type { Roll } from './enrolment/roll.js';
+import type { EnrolmentCheck } from './enrolment/check.js';
 import type { EditLevel } from './levels.js';
 
 /** Rejects what encloses the segment in hand. `element` 0 marks the whole segment. */
@@ -13,7 +13,7 @@ export interface EditContext {
   /** The date of receipt, as the number CCYYMMDD. */
   readonly today: number;
   readonly codeSets: CodeSets;
-  readonly roll: Roll | undefined;
+  readonly enrolment: EnrolmentCheck | undefined;
   /** The envelope of the open set. */
   readonly envelope: { readonly isa: Segment; readonly gs: Segment };
   /** Whether another edit applies to this file, so that one mistake need not draw two findings. */

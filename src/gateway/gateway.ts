@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { engineOf, isLedgerOutage } from '../ledger/engine.js';
+import { describeError, type Logger } from '../site/log.js';
+import { logStrayFolders, mailboxesOf, makeMailboxes } from '../site/mailboxes.js';
+import type { Site } from '../site/site.js';
 import { settle } from '../translate/settings.js';
 import { isDiskFull, makeFolder } from '../transport/durable.js';
-import { type Crew, type RunMode, type WorkSite, workAlone } from './crew.js';
 import { logInactiveEdits } from './inactive-edits.js';
-import { describeError, type Logger } from './log.js';
-import { logStrayFolders, mailboxesOf, makeMailboxes } from './mailboxes.js';
 import { nextConfig } from './reload.js';
-import { Shift } from './shift.js';
-import type { Site } from './site.js';
-import { Troubles } from './troubles.js';
-import { Workplace } from './workplace.js';
+import { type Cluster, type RunMode, singleProcess, type WorkSite } from './scheduling/cluster.js';
+import { Incidents } from './scheduling/incidents.js';
+import { RunContext } from './scheduling/run-context.js';
+import { WorkLoop } from './work-loop.js';
 
 /** A server that runs beside the gateway. */
 export interface Service {
@@ -25,17 +25,17 @@ export type StartService = (site: Site, onUpload: () => void) => Promise<Service
 const REJOIN_MS = 500;
 const RELOAD_AGAIN_MS = 2000;
 /** How long a run that has an end waits for the database. */
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 /** The service: takes files in, translates them and delivers the outputs. The ledger is its only memory. */
 export class Gateway {
   /** Whether any file of this run was held, or rejected in whole or part. */
   sawRejection = false;
-  readonly troubles: Troubles;
+  readonly incidents: Incidents;
   private readonly stopping = new AbortController();
   private readonly services: Service[] = [];
-  private crew: Crew | undefined;
-  private shift: Shift | undefined;
+  private cluster: Cluster | undefined;
+  private workLoop: WorkLoop | undefined;
   private started = false;
   private reloadWanted = false;
   private reloadAt = 0;
@@ -44,23 +44,23 @@ export class Gateway {
     private site: Site,
     private readonly log: Logger,
   ) {
-    this.troubles = new Troubles(site.ledger, log);
+    this.incidents = new Incidents(site.ledger, log);
   }
 
   /** False if another process is working the mailboxes of a SQLite ledger. */
   async run(mode: RunMode, startHttp?: StartService): Promise<boolean> {
     const isShared = engineOf(this.site.ledger) === 'postgres';
-    this.crew = await (isShared ? this.join(mode) : workAlone(this.site));
-    if (!this.crew) return isShared;
+    this.cluster = await (isShared ? this.join(mode) : singleProcess(this.site));
+    if (!this.cluster) return isShared;
     try {
-      while (this.crew) {
-        await this.work(this.crew, mode, startHttp);
-        if (!this.crew.lost.aborted || this.stopping.signal.aborted) break;
-        const { node, lost } = this.crew;
+      while (this.cluster) {
+        await this.work(this.cluster, mode, startHttp);
+        if (!this.cluster.lost.aborted || this.stopping.signal.aborted) break;
+        const { node, lost } = this.cluster;
         this.log.warn({ node, cause: describeError(lost.reason) }, 'work is paused until this node has joined again');
         await this.leave();
-        await this.rest();
-        this.crew = await this.join(mode);
+        await this.waitToRejoin();
+        this.cluster = await this.join(mode);
       }
     } finally {
       this.stop();
@@ -80,63 +80,63 @@ export class Gateway {
   /** Reads the configuration again. Work in hand and open connections go on. */
   reload(): void {
     this.reloadWanted = true;
-    this.shift?.wake();
+    this.workLoop?.wake();
   }
 
   /** Waits for a database that is away. Undefined if the run ends first. */
-  private async join(mode: RunMode): Promise<Crew | undefined> {
-    const { Node } = await import('./nodes/node.js');
-    const deadline = mode === 'serve' ? Infinity : performance.now() + PATIENCE_MS;
+  private async join(mode: RunMode): Promise<Cluster | undefined> {
+    const { Node } = await import('./scheduling/nodes/node.js');
+    const deadline = mode === 'serve' ? Infinity : performance.now() + TIMEOUT_MS;
     while (!this.stopping.signal.aborted && performance.now() < deadline) {
       try {
-        const node = await Node.join(this.site, mode, this.log, () => this.shift?.wake());
+        const node = await Node.join(this.site, mode, this.log, () => this.workLoop?.wake());
         this.log.info({ node: node.node }, 'joined');
-        await this.troubles.clear('join');
+        await this.incidents.clear('join');
         return node;
       } catch (error) {
         if (!this.started && !isLedgerOutage(error) && !isDiskFull(error)) throw error;
-        await this.troubles.report('join', 'join the other nodes', error, {});
-        await this.rest();
+        await this.incidents.report('join', 'join the other nodes', error, {});
+        await this.waitToRejoin();
       }
     }
     return undefined;
   }
 
-  private async rest(): Promise<void> {
+  private async waitToRejoin(): Promise<void> {
     await sleep(REJOIN_MS, undefined, { signal: this.stopping.signal }).catch(() => undefined);
   }
 
   private async leave(after?: Promise<unknown>): Promise<void> {
-    const { crew, shift } = this;
-    this.crew = undefined;
-    await shift?.drain();
+    const { cluster, workLoop } = this;
+    this.cluster = undefined;
+    await workLoop?.drain();
     await after;
-    await crew?.leave();
+    await cluster?.leave();
   }
 
-  private async work(crew: Crew, mode: RunMode, startHttp: StartService | undefined): Promise<void> {
+  private async work(cluster: Cluster, mode: RunMode, startHttp: StartService | undefined): Promise<void> {
     const { config } = this.site;
-    const place = new Workplace(config, crew, this.troubles, this.log, this.stopping.signal);
-    const shift = new Shift(place, mode, () => {
+    const context = new RunContext(config, cluster, this.incidents, this.log, this.stopping.signal);
+    const workLoop = new WorkLoop(context, mode, () => {
       this.sawRejection = true;
     });
-    this.shift = shift;
+    this.workLoop = workLoop;
     if (!this.started) {
       await logInactiveEdits(settle(config), this.log);
       await logStrayFolders(config, this.log);
       await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
       // A node does so in its loop, each time that another has gone.
-      if (crew.node === undefined) await shift.tidy();
+      if (cluster.node === undefined) await workLoop.cleanUpAfterDeadNodes();
       await this.startServices(mode, startHttp);
       this.started = true;
       this.log.info({ mailboxes: mailboxesOf(config).length }, 'gateway started');
     }
-    await shift
+    await workLoop
       .loop(async () => {
-        if (this.reloadWanted && performance.now() >= this.reloadAt) await this.reconfigure(crew, shift);
+        if (this.reloadWanted && performance.now() >= this.reloadAt) await this.reconfigure(cluster, workLoop);
       })
       .catch((error) => {
-        if (!crew.lost.aborted) throw error;
+        if (!cluster.lost.aborted) throw error;
       });
   }
 
@@ -149,38 +149,38 @@ export class Gateway {
         return gateway.site.config;
       },
       get node() {
-        return gateway.crew?.node;
+        return gateway.cluster?.node;
       },
     };
-    const onUpload = (): void => this.shift?.scanNow();
+    const onUpload = (): void => this.workLoop?.scanNow();
     if (mode === 'serve' && live.config.sftp) {
-      const { startSftp } = await import('./sftp-service.js');
+      const { startSftp } = await import('./intake/sftp-service.js');
       this.services.push(await startSftp(live, live.config.sftp, this.log, onUpload));
     }
     if (startHttp) this.services.push(await startHttp(live, onUpload));
   }
 
-  private async reconfigure(crew: Crew, shift: Shift): Promise<void> {
+  private async reconfigure(cluster: Cluster, workLoop: WorkLoop): Promise<void> {
     this.reloadWanted = false;
     try {
       const config = await nextConfig(this.site.config);
       const site = { config, ledger: this.site.ledger };
-      await crew.reconfigure(site);
-      await shift.reconfigure(config);
+      await cluster.reconfigure(site);
+      await workLoop.reconfigure(config);
       this.site = site;
       this.log.level = config.logLevel;
       for (const service of this.services) service.reload?.();
-      await this.troubles.clear('reload');
+      await this.incidents.clear('reload');
       this.log.info({ mailboxes: mailboxesOf(config).length }, 'configuration reloaded');
     } catch (error) {
-      if (crew.lost.aborted || isDiskFull(error) || isLedgerOutage(error)) {
+      if (cluster.lost.aborted || isDiskFull(error) || isLedgerOutage(error)) {
         // The file is not at fault, and nobody will save it again.
         this.reloadWanted = true;
         this.reloadAt = performance.now() + RELOAD_AGAIN_MS;
       }
       // A trouble is logged only when it is new, and each refused edit has a cause of its own.
       this.log.warn({ cause: describeError(error) }, 'the old configuration is kept');
-      await this.troubles.report('reload', 'reload the configuration', error, {});
+      await this.incidents.report('reload', 'reload the configuration', error, {});
     }
   }
 }

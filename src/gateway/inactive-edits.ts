@@ -1,7 +1,7 @@
 import { inactiveEdits } from '../edits/code-sets/inactive.js';
+import type { Logger } from '../site/log.js';
 import type { Settings } from '../translate/settings.js';
 import { TRANSACTIONS } from '../x12/kinds.js';
-import type { Logger } from './log.js';
 
 export async function logInactiveEdits(settings: Settings, log: Logger): Promise<void> {
   if (settings.edits === 'guide') return;

@@ -1,10 +1,10 @@
 // Reads the configuration again while the gateway runs.
 import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { type Config, readConfig } from '../config/config.js';
+import { mailboxesOf, makeMailboxes } from '../site/mailboxes.js';
+import { settingsOf } from '../site/remotes.js';
 import { settle } from '../translate/settings.js';
-import { type Config, readConfig } from './config.js';
-import { mailboxesOf, makeMailboxes } from './mailboxes.js';
-import { settingsOf } from './remotes.js';
 
 const WATCH_MS = 500;
 

@@ -114,7 +114,7 @@ class Compiler extends PostgresQueryCompiler {
 }
 
 /** A lock that goes with its connection, and so with its process. Undefined if another process has it. */
-export async function lockUpkeep(url: string): Promise<{ release(): Promise<void> } | undefined> {
+export async function lockMaintenance(url: string): Promise<{ release(): Promise<void> } | undefined> {
   const pool = await openPool(url);
   const connection = new Connection(pool);
   const release = (): Promise<void> => connection.release().then(() => pool.end());

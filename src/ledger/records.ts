@@ -48,7 +48,7 @@ export async function recordEvent(
     .execute();
 }
 
-export interface Parcel {
+export interface NewDelivery {
   readonly fileId: number | null;
   readonly outputId: number | null;
   readonly mailbox: string;
@@ -58,8 +58,8 @@ export interface Parcel {
   readonly dataSet?: string;
 }
 
-export async function queueDelivery(ledger: Ledger, parcel: Parcel): Promise<void> {
-  const { fileId, outputId, mailbox, name, ctr = null, dataSet = null } = parcel;
+export async function queueDelivery(ledger: Ledger, delivery: NewDelivery): Promise<void> {
+  const { fileId, outputId, mailbox, name, ctr = null, dataSet = null } = delivery;
   const due = new Date().toISOString();
   await ledger
     .insertInto('deliveries')

@@ -21,7 +21,7 @@ export class Exporter implements Listener {
   constructor(
     private readonly table: TableName,
     private readonly emit: (row: Row) => void,
-    private readonly complain: (message: string) => void,
+    private readonly reportProblem: (message: string) => void,
   ) {
     this.x12 = new X12Rows(
       table,
@@ -64,12 +64,12 @@ export class Exporter implements Listener {
 
   end(): void {
     this.closeAll();
-    if (this.layout) this.complain(`its ${this.layout} has no ${this.table} to export; export its records`);
+    if (this.layout) this.reportProblem(`its ${this.layout} has no ${this.table} to export; export its records`);
     for (const kind of this.kinds) {
       if (TABLES[this.table].kinds.includes(kind)) continue;
       const fitting = Object.entries(TABLES).flatMap(([name, { kinds }]) => (kinds.includes(kind) ? [name] : []));
       const advice = fitting.length > 0 ? `export its ${fitting.join(' or ')}` : 'use inspect';
-      this.complain(`its ${kind} has no ${this.table} to export; ${advice}`);
+      this.reportProblem(`its ${kind} has no ${this.table} to export; ${advice}`);
     }
   }
 

@@ -56,7 +56,7 @@ export class Querier implements Listener {
   constructor(
     private readonly query: string,
     private readonly emit: (match: Match) => void,
-    private readonly complain: (message: string) => void,
+    private readonly reportProblem: (message: string) => void,
   ) {}
 
   segment(segment: Segment): void {
@@ -71,7 +71,7 @@ export class Querier implements Listener {
     set.text += spell(elements);
     if (set.text.length > MAX_SET_BYTES) {
       const limit = groupDigits(String(MAX_SET_BYTES));
-      this.complain(
+      this.reportProblem(
         `set ${quote(set.number)} at line ${set.line} is past the limit of ${limit} bytes, and was not queried; use export or inspect --json`,
       );
       this.set = undefined;
@@ -91,7 +91,7 @@ export class Querier implements Listener {
   end(): void {
     this.closeSet();
     if (this.skipped)
-      this.complain(`its ${this.skipped} was not queried, since query reads only X12; use inspect --json`);
+      this.reportProblem(`its ${this.skipped} was not queried, since query reads only X12; use inspect --json`);
   }
 
   /** node-x12 needs every trailer, so a set that was cut off gets an empty one. */
@@ -113,7 +113,7 @@ export class Querier implements Listener {
         .query(interchange, this.query)
         .map(({ value, element }) => value ?? element?.value);
     } catch (error) {
-      this.complain(
+      this.reportProblem(
         `node-x12 could not query set ${quote(set.number)} at line ${set.line}: ${(error as Error).message}`,
       );
       return;

@@ -45,7 +45,7 @@ export class RecordExporter implements Listener {
 
   constructor(
     private readonly emit: (row: RecordRow) => void,
-    private readonly complain: (message: string) => void,
+    private readonly reportProblem: (message: string) => void,
   ) {}
 
   record(record: FileRecord): void {
@@ -70,6 +70,6 @@ export class RecordExporter implements Listener {
   }
 
   end(): void {
-    if (this.isOther) this.complain('it is not a record file; export another table, such as claims');
+    if (this.isOther) this.reportProblem('it is not a record file; export another table, such as claims');
   }
 }

@@ -1,14 +1,14 @@
 import { Readable } from 'node:stream';
-import { claimAcknowledgment } from './claim-acknowledgment.js';
-import { institutionalClaim } from './institutional-claim.js';
-import { interchangeText } from './interchange.js';
 import { checkOptions, type GeneratedClaim, type GenerateOptions, type SyntheticKind } from './options.js';
 import { batchText } from './pharmacy-batch.js';
-import { professionalClaim } from './professional-claim.js';
-import { remittance } from './remittance.js';
-import { statusRequest } from './status-request.js';
-import { statusResponse } from './status-response.js';
-import type { Transaction } from './transaction.js';
+import { claimAcknowledgment } from './x12/claim-acknowledgment.js';
+import { institutionalClaim } from './x12/institutional-claim.js';
+import { interchangeText } from './x12/interchange.js';
+import { professionalClaim } from './x12/professional-claim.js';
+import { remittance } from './x12/remittance.js';
+import { statusRequest } from './x12/status-request.js';
+import { statusResponse } from './x12/status-response.js';
+import type { Transaction } from './x12/transaction.js';
 
 export { type GeneratedClaim, type GenerateOptions, SYNTHETIC_KINDS, type SyntheticKind } from './options.js';
 

@@ -9,8 +9,8 @@ import type { Edit } from '../edits/edit.js';
 import { EDIT_LEVELS, type EditLevel, PAPER_SOURCES, type PaperSource } from '../edits/levels.js';
 import type { Framing } from '../records/framing.js';
 import { checkLayoutOverrides } from './layout-overrides.js';
-import type { Overseer } from './overseer.js';
-import type { Reading, Run } from './pipeline.js';
+import type { Observer } from './observer.js';
+import type { Reading, Run } from './pipelines/pipeline.js';
 
 export const REJECT_SCOPES = ['claim', 'set'] as const;
 
@@ -51,7 +51,7 @@ export interface Settings extends EditChoice {
   readonly stamp: Stamp;
   readonly rejectScope: (typeof REJECT_SCOPES)[number];
   readonly layouts: string | undefined;
-  readonly overseer?: Overseer;
+  readonly observer?: Observer;
   /** Crossover's code stands below this folder's, so its check is handed in. */
   readonly checkCrossover?: (run: Run, framing: Framing) => Promise<Reading>;
   /** ISA13 or GS06 of an acknowledgment. */
@@ -75,9 +75,9 @@ export function settle({
   rejectScope = 'claim',
   layouts,
   codeSets,
-  roll,
+  enrolment,
   checkCrossover,
-}: Options & Pick<Settings, 'roll' | 'checkCrossover'>): Settings {
+}: Options & Pick<Settings, 'enrolment' | 'checkCrossover'>): Settings {
   checkChoice('edits', edits, EDIT_LEVELS);
   if (paper !== undefined) checkChoice('paper', paper, PAPER_SOURCES);
   checkChoice('rejectScope', rejectScope, REJECT_SCOPES);
@@ -91,7 +91,7 @@ export function settle({
     paper,
     disabledEdits: new Set(disabledEdits),
     codeSets: codeSets === undefined ? NO_CODE_SETS : openCodeSets(codeSets),
-    roll,
+    enrolment,
     checkCrossover,
     stamp,
     rejectScope,

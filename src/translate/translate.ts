@@ -5,7 +5,7 @@ import { type Finding, FindingLog } from '../core/findings.js';
 import { type Report, summarise } from '../core/report.js';
 import { Input, type Source } from './input.js';
 import { Outputs, type Target } from './outputs.js';
-import { nothingRead, type Reading, type Run } from './pipeline.js';
+import { nothingRead, type Reading, type Run } from './pipelines/pipeline.js';
 import { checkPlan, stemOf, TRANSLATED_KINDS } from './plan.js';
 import { type Options, settle } from './settings.js';
 import { describeRecords } from './sniff.js';
@@ -83,13 +83,13 @@ export async function read(name: string, run: Run): Promise<Omit<Report, 'output
 /** Only the format's own code is loaded, since a small file's time is mostly start-up. */
 async function pipe(run: Run): Promise<Reading> {
   const { content } = run.input;
-  if (content.format === 'x12') return (await import('./x12-pipeline.js')).readX12(run);
-  if (content.format === 'ncpdp') return (await import('./ncpdp-pipeline.js')).readNcpdp(run);
-  if (content.format === 'flat') return (await import('./flat-pipeline.js')).readFlat(run, content.framing);
+  if (content.format === 'x12') return (await import('./pipelines/x12.js')).readX12(run);
+  if (content.format === 'ncpdp') return (await import('./pipelines/ncpdp.js')).readNcpdp(run);
+  if (content.format === 'flat') return (await import('./pipelines/flat.js')).readFlat(run, content.framing);
   if (content.format === 'refused') run.log.add({ edit: content.edit, severity: 'error', message: content.message });
   else if (run.outputs) {
     const message = `This is ${describeRecords(content)}, which is not translated. Use validate, inspect or export.`;
     run.log.add({ edit: 'file.format', severity: 'error', message });
-  } else return (await import('./record-pipeline.js')).readRecords(run);
+  } else return (await import('./pipelines/records.js')).readRecords(run);
   return nothingRead('');
 }

@@ -58,7 +58,7 @@ export class Inbox {
   /** Files that will be ready if they stay as they are. */
   settling = 0;
   /** Entries that are not plain files, and are never taken. */
-  strangers = 0;
+  ignoredEntries = 0;
   private sightings = new Map<string, Sighting>();
   private readonly taking = new Set<string>();
 
@@ -73,11 +73,11 @@ export class Inbox {
     const names = new Set(await readdir(this.folder, 'latin1'));
     const sightings = new Map<string, Sighting>();
     const ready: (Arrival & { readonly changed: number })[] = [];
-    let [settling, strangers] = [0, 0];
+    let [settling, ignoredEntries] = [0, 0];
     for (const name of names) {
       if (!this.isCandidate(name)) continue;
       const stats = await lstat(this.pathOf(name)).catch(ignoring('ENOENT', 'ESTALE'));
-      if (stats && !stats.isFile()) strangers++;
+      if (stats && !stats.isFile()) ignoredEntries++;
       const triggered = this.triggersOf(name).some((trigger) => names.has(trigger));
       if (!stats?.isFile() || (this.rules.trigger && !triggered)) continue;
       const look = lookOf(stats);
@@ -89,7 +89,7 @@ export class Inbox {
       else settling++;
     }
     this.sightings = sightings;
-    [this.settling, this.strangers] = [settling, strangers];
+    [this.settling, this.ignoredEntries] = [settling, ignoredEntries];
     const tokens = tokensAmong([...names]);
     return { ready: ready.sort((a, b) => a.changed - b.changed || a.name.localeCompare(b.name)), tokens };
   }

@@ -29,7 +29,7 @@ export async function* bytesOf(content: Content, offset = 0): AsyncIterable<Uint
 }
 
 /** How a transfer that may resume passes between nodes, of which no two may ever write under one name. */
-export interface Succession {
+export interface Handover {
   /** The hidden name of the last attempt, which was not committed. */
   readonly earlier: string | null;
   record(name: string): Promise<unknown>;
@@ -38,7 +38,7 @@ export interface Succession {
 /** Somewhere that files are delivered to, in two steps: whole under a hidden name, and then renamed. */
 export interface Outbox {
   /** Gives the hidden name. The caller syncs before it relies on that. Under the same `key`, a broken transfer may resume. */
-  stage(content: Content, key?: string, succession?: Succession): Promise<string>;
+  stage(content: Content, key?: string, handover?: Handover): Promise<string>;
   /** Whether a hidden name was given here. If not, its absence says nothing. */
   owns(staged: string): boolean;
   has(name: string): Promise<boolean>;

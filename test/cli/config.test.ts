@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readConfig } from '../../src/gateway/config.js';
+import { readConfig } from '../../src/config/config.js';
 import { UsageError } from '../../src/index.js';
 import { synthetic } from '../support/run.js';
 import { workspace } from '../support/workspace.js';

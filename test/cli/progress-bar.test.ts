@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ProgressBar } from '../../src/cli/progress-bar.js';
+import { ProgressBar } from '../../src/cli/print/progress-bar.js';
 
 const CLEAR = '\r\x1b[K';
 

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { readConfig } from '../../src/config/config.js';
 import { placeFinding, Viewer } from '../../src/console/viewer/viewer.js';
-import { readConfig } from '../../src/gateway/config.js';
-import { findFile, findingsOf } from '../../src/gateway/operator/files.js';
-import { openSite } from '../../src/gateway/site.js';
+import { findFile, findingsOf } from '../../src/operator/files.js';
+import { openSite } from '../../src/site/site.js';
 import { gatewaySite, ofKind, SETTINGS } from '../support/gateway.js';
 import { convert, synthetic } from '../support/run.js';
 import { FAMILY, file, ONE_CLAIM } from '../support/x12.js';

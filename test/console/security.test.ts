@@ -1,11 +1,11 @@
 // The guards, on the real routes, in this process.
 import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { readConfig } from '../../src/config/config.js';
 import { addToken, addUser, removeUser } from '../../src/console/accounts.js';
 import { listAccesses } from '../../src/console/audit.js';
 import { createServer } from '../../src/console/server.js';
-import { readConfig } from '../../src/gateway/config.js';
-import { openSite } from '../../src/gateway/site.js';
+import { openSite } from '../../src/site/site.js';
 import { PASSWORD } from '../support/console.js';
 import { gatewaySite } from '../support/gateway.js';
 

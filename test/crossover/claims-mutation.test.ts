@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { validate } from '../../src/index.js';
+import { claimsSite, flatOf, paid, record, setOf } from '../gateway/handlers/crossover-site.js';
 import { readStrictly } from '../support/flat.js';
 import { segmentsOf } from '../support/x12.js';
-import { claimsSite, flatOf, paid, record, setOf } from './claims-site.js';
 
 const DAMAGE = [
   () => [],

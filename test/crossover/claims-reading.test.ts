@@ -7,10 +7,10 @@ import { validate } from '../../src/index.js';
 import { detectFraming } from '../../src/records/framing.js';
 import { reframe } from '../../src/records/record-writer.js';
 import { hasTrailer } from '../../src/translate/wholeness.js';
+import { flatOf, paid, REFERENCE, setOf, withCtr, without } from '../gateway/handlers/crossover-site.js';
 import { bytes, edits, inChunks, sample } from '../support/flat.js';
 import { convert, scratch } from '../support/run.js';
 import { replace } from '../support/x12.js';
-import { flatOf, paid, REFERENCE, setOf, withCtr, without } from './claims-site.js';
 import { answersTo, example, flatOf as inbound } from './simulated.js';
 
 const TEXTS = setOf([paid(1), without(paid(2), '2330A N3', '2330A N4', '2010BA DMG')], {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { matchInsurer, selectInsurers } from '../../src/crossover/claims/selection.js';
 import { rangeOf } from '../../src/crossover/coba-ranges.js';
-import { matchInsurer, selectInsurers } from '../../src/crossover/selection.js';
 
 const ID = '1EG4TE5MK73';
 const CLAIM = {

@@ -1,7 +1,7 @@
 // The crossover files that the simulator makes of a partner's claims.
 import { readFileSync } from 'node:fs';
-import { readConfig } from '../../src/gateway/config.js';
-import { simulate } from '../../src/gateway/simulator/simulate.js';
+import { readConfig } from '../../src/config/config.js';
+import { simulate } from '../../src/simulator/simulate.js';
 import { convert } from '../support/run.js';
 import { workspace } from '../support/workspace.js';
 

@@ -6,7 +6,7 @@ import { EDITS } from '../../src/edits/describe.js';
 import { editStatus } from '../../src/edits/switches.js';
 import { editReport } from '../../src/reports/edit-status.js';
 import { gatewaySite, until } from '../support/gateway.js';
-import { CONFIG, claims, desk } from '../support/operator.js';
+import { CONFIG, claims, operatorSite } from '../support/operator.js';
 import { workspace } from '../support/workspace.js';
 import { withElement } from '../support/x12.js';
 
@@ -35,7 +35,7 @@ test('an edit is inactive without its code set, or above the level', () => {
 });
 
 test('a switch that cannot be made is refused, with its cause', () => {
-  const { refusal, run, list } = desk();
+  const { refusal, run, list } = operatorSite();
   expect(refusal(`edits disable ${MBI}`)).toContain('--reason');
   expect(refusal(`edits disable ${MBI} --reason=`)).toContain('--reason is empty');
   expect(refusal('edits disable X222.nothing --reason x')).toContain('there is no edit "X222.nothing"');
@@ -46,7 +46,7 @@ test('a switch that cannot be made is refused, with its cause', () => {
 });
 
 test('validate --config follows the switch for its medium, and makes no ledger', () => {
-  const { json, run, path } = desk(`edits: guide\n${CONFIG}`);
+  const { json, run, path } = operatorSite(`edits: guide\n${CONFIG}`);
   writeFileSync(path('a.edi'), misfit(1));
   const status = (flags = '') => run(`validate a.edi --config claimgate.yaml ${flags}`).status;
   expect([status(), existsSync(path('var/ledger.db'))]).toEqual([1, false]);

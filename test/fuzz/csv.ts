@@ -4,11 +4,11 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { openCodeSets, readSet, setPath } from '../../src/edits/code-sets/folder.js';
 import { importCodes } from '../../src/edits/code-sets/import.js';
-import { readProviders } from '../../src/gateway/providers-csv.js';
 import { validate } from '../../src/index.js';
+import { readProviders } from '../../src/operator/providers-csv.js';
 import { prepaymentFile } from '../../src/reports/prepayment.js';
 import { hcpcs, order } from '../edits/release-samples.js';
-import { SHEET } from '../providers/prepayment-samples.js';
+import { SHEET } from '../reports/prepayment-samples.js';
 import {
   changeBytes,
   changeOne,

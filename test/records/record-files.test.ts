@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { FileIndex } from '../../src/console/viewer/file-index.js';
 import { FindingLog } from '../../src/core/findings.js';
-import { runJob } from '../../src/gateway/run-job.js';
+import { runJob } from '../../src/gateway/translation/run-job.js';
 import { balance, validate } from '../../src/index.js';
 import { buildRecord } from '../../src/records/build-record.js';
 import { Input } from '../../src/translate/input.js';

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, onTestFinished, test } from 'vitest';
-import { readConfig } from '../../src/gateway/config.js';
-import { errorRates, errorRecords, topErrors } from '../../src/gateway/operator/error-reports.js';
-import { openSite } from '../../src/gateway/site.js';
+import { readConfig } from '../../src/config/config.js';
+import { errorRates, errorRecords, topErrors } from '../../src/operator/error-reports.js';
 import { errorRatesCsv } from '../../src/reports/error-reports.js';
 import { ertLines, percentage } from '../../src/reports/ert.js';
+import { openSite } from '../../src/site/site.js';
 import { gatewaySite, ofKind } from '../support/gateway.js';
 import { batch, CLAIM, change, transmission, wire } from '../support/ncpdp.js';
 import { synthetic } from '../support/run.js';
@@ -15,19 +15,19 @@ const sum = (numbers) => numbers.reduce((total, it) => total + it, 0);
 
 async function send(files, settings = {}) {
   const partners = { demo: { ids: ['SUBMITTER01', 'SENDER', '00123'] } };
-  const desk = await gatewaySite({ partners, ...settings });
+  const gateway = await gatewaySite({ partners, ...settings });
   for (const [at, text] of files.entries()) {
-    desk.drop('demo', `${at}.edi`, text);
-    await desk.work();
+    gateway.drop('demo', `${at}.edi`, text);
+    await gateway.work();
   }
-  const site = await openSite(readConfig(desk.path('claimgate.yaml')));
+  const site = await openSite(readConfig(gateway.path('claimgate.yaml')));
   onTestFinished(() => site.ledger.destroy());
   async function ert() {
     let text = '';
     for await (const record of errorRecords(site, {})) text += ertLines(record);
     return text.split('\n').slice(0, -1);
   }
-  return { desk, site, ert };
+  return { gateway, site, ert };
 }
 
 /** The record's id, ERT16, ERT17, ERT18, ERT20, ERT23 and ERT24. */
@@ -76,9 +76,9 @@ test("the reports' figures equal the 277CAs'", async () => {
   const first = synthetic('837P', { seed: 3, claims: 20, controlNumber: 701 });
   const again = first.replace('*000000701*', '*000000702*').replace('IEA*1*000000701', 'IEA*1*000000702');
   const institutional = synthetic('837I', { seed: 4, claims: 50, faultRate: 0.3 });
-  const { desk, site, ert } = await send([flood, badProvider, first, again, institutional]);
-  expect(desk.sql('select finding_count as count from files where id = 1')[0].count).toBeGreaterThan(1000);
-  const acks = ofKind(desk.take('demo'), '277ca');
+  const { gateway, site, ert } = await send([flood, badProvider, first, again, institutional]);
+  expect(gateway.sql('select finding_count as count from files where id = 1')[0].count).toBeGreaterThan(1000);
+  const acks = ofKind(gateway.take('demo'), '277ca');
   expect(acks).toHaveLength(5);
 
   for (const workload of ['12301', '12302']) {
@@ -92,7 +92,7 @@ test("the reports' figures equal the 277CAs'", async () => {
   }
 
   const { totals, byEdit } = acknowledged(acks);
-  const rows = desk.sql(
+  const rows = gateway.sql(
     'select edit, sum(units_in_error) as claims from error_records where edit is not null group by 1',
   );
   expect(Object.fromEntries(rows.map(({ edit, claims }) => [edit, claims]))).toEqual(byEdit);
@@ -103,7 +103,7 @@ test("the reports' figures equal the 277CAs'", async () => {
   const headers = lines.filter((line) => line.startsWith('ERTH'));
   expect(sum(headers.map((line) => Number(line.slice(449, 458))))).toBe(totals.claimsInError);
   expect(sum(headers.map((line) => Number(line.slice(180, 184))))).toBe(
-    desk.sql('select sum(finding_count) as count from files')[0].count,
+    gateway.sql('select sum(finding_count) as count from files')[0].count,
   );
 });
 
@@ -139,8 +139,8 @@ test('NCPDP counts transmissions, and a duplicate batch fails whole', async () =
 });
 
 test('a count too large for ERT20 goes on in further records', async () => {
-  const { desk, ert } = await send([BAD_NORTH]);
-  desk.sql('update error_records set occurrences = 20000 where edit is not null');
+  const { gateway, ert } = await send([BAD_NORTH]);
+  gateway.sql('update error_records set occurrences = 20000 where edit is not null');
   expect((await ert()).slice(1).map(figures)).toEqual([
     'ERTD 7 12700 0 9999 1 5',
     'ERTD 0 0 0 9999 1 0',
@@ -156,20 +156,20 @@ test('an envelope of nonsense still gives whole records', async () => {
 
 test('a replay replaces the records, and a purge removes them', async () => {
   const file = interchange([group([set(ONE_CLAIM)])]);
-  const { desk, site } = await send([file], { partners: { demo: { ids: ['OTHER'] } } });
+  const { gateway, site } = await send([file], { partners: { demo: { ids: ['OTHER'] } } });
   expect(await errorRates(site, {})).toMatchObject([{ claims: 1, claimsInError: 1 }]);
-  desk.configure({ partners: { demo: { ids: ['SUBMITTER01'], sends: ['276'] } }, duplicateWindowDays: 0 });
-  desk.replay(1);
-  await desk.work();
+  gateway.configure({ partners: { demo: { ids: ['SUBMITTER01'], sends: ['276'] } }, duplicateWindowDays: 0 });
+  gateway.replay(1);
+  await gateway.work();
   expect(await topErrors(site, {})).toMatchObject([{ edit: 'X12.GS01.allowed', occurrences: 1, claimsInError: 1 }]);
-  expect(desk.run('purge --older-than 0 --force')).toMatchObject({ status: 0 });
-  expect(desk.sql('select * from error_records')).toEqual([]);
+  expect(gateway.run('purge --older-than 0 --force')).toMatchObject({ status: 0 });
+  expect(gateway.sql('select * from error_records')).toEqual([]);
 });
 
 test('a period is in days of the configured zone, and test files stand apart', async () => {
   const files = [BAD_NORTH, synthetic('837P', { claims: 2, test: true })];
-  const { desk, site } = await send(files, { timeZone: 'America/New_York' });
-  desk.sql("update files set received_at = '2026-02-01T04:59:59.999Z'");
+  const { gateway, site } = await send(files, { timeZone: 'America/New_York' });
+  gateway.sql("update files set received_at = '2026-02-01T04:59:59.999Z'");
   expect(await errorRates(site, { since: '2026-01-31', until: '2026-01-31' })).toMatchObject([{ claims: 7 }]);
   expect(await errorRates(site, { test: true })).toMatchObject([{ claims: 2, percentage: '0.00' }]);
   for (const filter of [{ since: '2026-02-01' }, { until: '2026-01-30' }, { workload: '12301' }])
@@ -179,20 +179,20 @@ test('a period is in days of the configured zone, and test files stand apart', a
 });
 
 test('the commands write the reports', async () => {
-  const { desk, ert } = await send([BAD_NORTH]);
-  expect(parse(desk.run('report error-rate --workload 12302').stdout).slice(1)).toEqual([
+  const { gateway, ert } = await send([BAD_NORTH]);
+  expect(parse(gateway.run('report error-rate --workload 12302').stdout).slice(1)).toEqual([
     ['12302', 'SUBMITTER01', '837P', '7', '127.00', '5', '71.43'],
   ]);
-  expect(parse(desk.run('report top-errors --since 2020-01-01').stdout)[1].slice(0, 3)).toEqual([
+  expect(parse(gateway.run('report top-errors --since 2020-01-01').stdout)[1].slice(0, 3)).toEqual([
     '12302',
     'X222.2010AA.N301.too-long',
     '1',
   ]);
-  expect(desk.run('report ert --out errors.ert')).toMatchObject({ status: 0, stdout: '' });
-  expect(desk.read('errors.ert')).toBe(`${(await ert()).join('\n')}\n`);
-  expect(desk.run('report ert --until yesterday --out errors.ert').status).toBe(2);
-  expect(desk.read('errors.ert')).toHaveLength(1002);
-  expect(statSync(desk.path('errors.ert')).mode & 0o777).toBe(0o600);
+  expect(gateway.run('report ert --out errors.ert')).toMatchObject({ status: 0, stdout: '' });
+  expect(gateway.read('errors.ert')).toBe(`${(await ert()).join('\n')}\n`);
+  expect(gateway.run('report ert --until yesterday --out errors.ert').status).toBe(2);
+  expect(gateway.read('errors.ert')).toHaveLength(1002);
+  expect(statSync(gateway.path('errors.ert')).mode & 0o777).toBe(0o600);
 });
 
 test.each([

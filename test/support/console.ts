@@ -1,7 +1,7 @@
 // A real gateway with its console on a free port, an operator and a viewer.
+import { readConfig } from '../../src/config/config.js';
 import { addToken, addUser } from '../../src/console/accounts.js';
-import { readConfig } from '../../src/gateway/config.js';
-import { openSite } from '../../src/gateway/site.js';
+import { openSite } from '../../src/site/site.js';
 import { gatewaySite, until } from './gateway.js';
 
 export const PASSWORD = 'a long test password';

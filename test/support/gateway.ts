@@ -5,10 +5,10 @@ import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { readConfig } from '../../src/gateway/config.js';
+import { readConfig } from '../../src/config/config.js';
 import { Gateway } from '../../src/gateway/gateway.js';
-import { makeMailboxes } from '../../src/gateway/mailboxes.js';
-import { openSite } from '../../src/gateway/site.js';
+import { makeMailboxes } from '../../src/site/mailboxes.js';
+import { openSite } from '../../src/site/site.js';
 import { overwrite } from './flat.js';
 import { testLedger } from './ledger.js';
 import { CLI } from './run.js';

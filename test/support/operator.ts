@@ -20,7 +20,7 @@ export const WITH_FISS = `${CONFIG}  fiss: { workloads: ["12301"], receives: [83
 export const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 50 });
 
 /** A gateway's folder, worked through the built command. */
-export function desk(config = CONFIG) {
+export function operatorSite(config = CONFIG) {
   const space = workspace();
   const { path, run } = space;
   const { database, location, sql, erase } = testLedger(path('var/ledger.db'));

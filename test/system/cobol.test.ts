@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { allLayouts } from '../../src/translate/layout-registry.js';
-import { dropSite } from '../data-sets/support.js';
+import { dropSite } from '../support/data-sets.js';
 import { convert, synthetic } from '../support/run.js';
 
 const RECORDS = allLayouts().flatMap(({ prefix, records }) =>

@@ -7,17 +7,17 @@ import { syncBuiltinESMExports } from 'node:module';
 import pg from 'pg';
 import { pino } from 'pino';
 import { afterAll, afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { folderOf, newToken } from '../../src/gateway/archive.js';
-import { readConfig } from '../../src/gateway/config.js';
+import { readConfig } from '../../src/config/config.js';
 import { Gateway } from '../../src/gateway/gateway.js';
-import { asAttempt, removeLeftovers } from '../../src/gateway/nodes/leftovers.js';
-import { localDate, openSite } from '../../src/gateway/site.js';
-import { evictSilent, readNodes } from '../../src/ledger/nodes.js';
-import { Membership } from '../../src/ledger/nodes-membership.js';
-import { SftpSession } from '../../src/transport/sftp-session.js';
-import { partnerServer, STATUS } from '../sftp/client-server.js';
+import { removeLeftovers, withCleanUpNote } from '../../src/gateway/scheduling/nodes/leftovers.js';
+import { Membership } from '../../src/ledger/nodes/membership.js';
+import { evictSilent, readNodes } from '../../src/ledger/nodes/nodes.js';
+import { folderOf, newToken } from '../../src/site/archive.js';
+import { localDate, openSite } from '../../src/site/site.js';
+import { SftpSession } from '../../src/transport/sftp/session.js';
 import { gatewaySite, SETTINGS, until } from '../support/gateway.js';
 import { CLI, synthetic } from '../support/run.js';
+import { partnerServer, STATUS } from '../support/sftp-remote.js';
 import { startPostgres } from './support/postgres.js';
 
 const postgres = await startPostgres();
@@ -112,7 +112,7 @@ test('a node that is paused at any step with a file, and wakes after another has
     if (!paused) break;
     tried.add(kindOf(paused.at));
     await paused.evict();
-    expect((await site.work()).troubles.last, paused.at).toBeUndefined();
+    expect((await site.work()).incidents.last, paused.at).toBeUndefined();
     consume(paused.at);
     expect(Object.keys(taken), paused.at).toHaveLength(sent.length * 4);
     await paused.wake();
@@ -142,7 +142,7 @@ test("a node that starts leaves alone another's staged files and notices", async
   site.drop('demo', 'b', claims(2));
   await until(() => readdirSync(site.path('outbound/mcs')).includes('00000002-1.flat'));
   expect(readdirSync(site.path('outbound/mcs'))).toEqual([...staged, '00000002-1.flat']);
-  await other.gateway.troubles.report('mine', 'do this', new Error(), {});
+  await other.gateway.incidents.report('mine', 'do this', new Error(), {});
   await paused.wake();
   await other.stop();
   expect(Object.keys(site.take('mcs'))).toEqual(['00000001-1.flat', '00000002-1.flat']);
@@ -183,7 +183,7 @@ test('a busy event loop is not taken for death, and an evicted node can write no
   expect(await readNodes(ledger)).toMatchObject([{ evicted: 0 }]);
 
   await site.query('update nodes set evicted = 1');
-  const fenced = await member.connect('lasting');
+  const fenced = await member.connect('durable');
   await expect(fenced.insertInto('purges').values({ token: 'x' }).execute()).rejects.toThrow('evicted');
   expect(await site.query('select from purges')).toEqual([]);
 });
@@ -238,7 +238,7 @@ test('a polled file is removed all the same where the server will not rename it'
   const site = await sharedSite({ partners: { demo: { ...SETTINGS.partners.demo, poll: server.remote } } });
   server.put('a.edi', claims(1));
   server.failOnce('RENAME', STATUS.PERMISSION_DENIED);
-  expect((await site.work()).troubles.last).toBeUndefined();
+  expect((await site.work()).incidents.last).toBeUndefined();
   expect(server.names()).toEqual([]);
   expect(await site.query('select name from files')).toEqual([{ name: 'a.edi' }]);
 });
@@ -298,7 +298,7 @@ test('what a node writes as it wakes is cleared up, though another was clearing 
   };
   let woken: Promise<unknown>;
   const wake = () =>
-    asAttempt({ ...own, ledger: { selectFrom: evicted } }, 7, { token }, async () => {
+    withCleanUpNote({ ...own, ledger: { selectFrom: evicted } }, 7, { token }, async () => {
       fs.mkdirSync(run, { recursive: true });
       fs.writeFileSync(`${run}/reply.trn`, '');
       evicted();

@@ -4,9 +4,9 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { LASTING_TABLES } from '../../src/ledger/migrations.js';
 import { NODES } from '../../src/ledger/nodes-tables.js';
 import { openLedger } from '../../src/ledger/open.js';
-import { lockUpkeep } from '../../src/ledger/postgres.js';
+import { lockMaintenance } from '../../src/ledger/postgres.js';
 import { insertRows, recordEvent } from '../../src/ledger/records.js';
-import { claims, desk } from '../support/operator.js';
+import { claims, operatorSite } from '../support/operator.js';
 import { startPostgres } from './support/postgres.js';
 
 const FIXTURE = 'test/fixtures/format-1';
@@ -33,7 +33,7 @@ async function contentsOf(ledger) {
 }
 
 async function oldSite() {
-  const site = desk(CONFIG);
+  const site = operatorSite(CONFIG);
   cpSync(FIXTURE, site.path('var'), { recursive: true });
   const url = await postgres.createDatabase();
   return { ...site, url, use: (database) => site.configure(`${CONFIG}database: ${database}\n`) };
@@ -65,7 +65,7 @@ test('every row is moved, no id is used again, and the old ledger is refused', a
   site.send(claims(1));
   expect(site.list('outbound/mcs')).toEqual(['00000041-1.flat']);
 
-  const upkeep = await lockUpkeep(site.url);
+  const upkeep = await lockMaintenance(site.url);
   expect(site.refusal('purge --older-than 365')).toContain('a backup or a purge is running');
   await upkeep.release();
   site.json('backup later');

@@ -1,7 +1,7 @@
 // Several real gateways on a PostgreSQL of their own. Each fault strikes nodes that were caught just before a known step.
 import { chownSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { afterAll, expect, test, vi } from 'vitest';
-import { SILENCE_MS } from '../../src/ledger/nodes.js';
+import { SILENCE_MS } from '../../src/ledger/nodes/nodes.js';
 import { scratch } from '../support/run.js';
 import { audit } from './support/audit.js';
 import { Cluster } from './support/cluster.js';

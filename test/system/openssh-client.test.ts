@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { newKeyPair } from '../../src/transport/sftp-server/host-key.js';
-import { servedSite } from '../sftp/server-site.js';
 import { until } from '../support/gateway.js';
+import { servedSite } from '../support/sftp-site.js';
 import { workspace } from '../support/workspace.js';
 
 const clientOf =

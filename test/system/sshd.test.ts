@@ -3,9 +3,9 @@ import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'n
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { listen } from '../sftp/client-server.js';
 import { gatewaySite, receiptFor, SETTINGS, until } from '../support/gateway.js';
 import { claimgate, synthetic } from '../support/run.js';
+import { listen } from '../support/sftp-remote.js';
 import { startSshd } from './support/sshd.js';
 
 const NAME = '00000001-1.flat';

@@ -1,9 +1,9 @@
 // Each action is recorded with its caller, and queues work that the gateway's next scan takes up.
 import type { FastifyInstance } from 'fastify';
-import { replayFile, resubmit } from '../../gateway/operator/actions.js';
-import { closeAndReconcile } from '../../gateway/operator/reconciliation.js';
-import { viewFile } from '../../gateway/operator/views.js';
-import type { Site } from '../../gateway/site.js';
+import { replayFile, resubmit } from '../../operator/actions.js';
+import { closeAndReconcile } from '../../operator/reconciliation.js';
+import { viewFile } from '../../operator/views.js';
+import type { Site } from '../../site/site.js';
 import { type Answer, BY_ID, type ById, fileOf, OPERATOR, required, TEXT } from './common.js';
 
 export function addActionRoutes(app: FastifyInstance, site: () => Site): void {

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { validate } from '../../crossover/claims-validate.js';
 import { disabledBy } from '../../edits/switches.js';
-import type { Site } from '../../gateway/site.js';
 import { readSwitches } from '../../ledger/edit-switches.js';
+import type { Site } from '../../site/site.js';
+import { validate } from '../../validate.js';
 import { HttpError } from '../http-error.js';
 import { type Answer, VIEWER } from './common.js';
 

@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
 import { UsageError } from '../../core/errors.js';
-import { CLAIM_KINDS } from '../../gateway/job.js';
-import { claimFacts } from '../../gateway/operator/claims.js';
-import { listFiles } from '../../gateway/operator/files.js';
-import type { Site } from '../../gateway/site.js';
+import { CLAIM_KINDS } from '../../gateway/translation/job.js';
 import type { FileRow } from '../../ledger/schema.js';
+import { claimFacts } from '../../operator/claims.js';
+import { listFiles } from '../../operator/files.js';
+import type { Site } from '../../site/site.js';
 import type { ClaimHit, ClaimResponse } from '../api-types.js';
 import { HttpError } from '../http-error.js';
 import { placeFinding } from '../viewer/viewer.js';

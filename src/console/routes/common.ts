@@ -1,8 +1,8 @@
 // What the operator's routes share: parts of schemas, and looking a file up.
 import { basename } from 'node:path';
 import type { FastifyReply } from 'fastify';
-import type { Site } from '../../gateway/site.js';
 import type { FileRow } from '../../ledger/schema.js';
+import type { Site } from '../../site/site.js';
 import type { Api, OutputView } from '../api-types.js';
 import { HttpError } from '../http-error.js';
 

@@ -1,11 +1,11 @@
 import { open } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { originalPath } from '../../gateway/archive.js';
-import { whyNotReplay } from '../../gateway/operator/actions.js';
-import { type FileFilter, fileStory, listFiles } from '../../gateway/operator/files.js';
-import { HOLDS } from '../../gateway/operator/status.js';
-import type { Site } from '../../gateway/site.js';
+import { whyNotReplay } from '../../operator/actions.js';
+import { type FileFilter, fileStory, listFiles } from '../../operator/files.js';
+import { HOLDS } from '../../operator/status.js';
+import { originalPath } from '../../site/archive.js';
+import type { Site } from '../../site/site.js';
 import { codeOfError } from '../../transport/durable.js';
 import type { WindowQuery } from '../api-types.js';
 import { HttpError } from '../http-error.js';

@@ -1,11 +1,11 @@
 import type { FastifyInstance } from 'fastify';
 import { EDITS } from '../../edits/describe.js';
 import { editStatus, MEDIA } from '../../edits/switches.js';
-import { readDays } from '../../gateway/operator/days.js';
-import { readStatus } from '../../gateway/operator/status.js';
-import type { Site } from '../../gateway/site.js';
 import { readSwitches } from '../../ledger/edit-switches.js';
 import { hasProviders } from '../../ledger/providers.js';
+import { readDays } from '../../operator/days.js';
+import { readStatus } from '../../operator/status.js';
+import type { Site } from '../../site/site.js';
 import { settle } from '../../translate/settings.js';
 import type { EditView, MailboxView } from '../api-types.js';
 import { type Answer, COUNT, optional, PATIENT_DATA, VIEWER } from './common.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
-import { type ErrorFilter, errorRates, topErrors } from '../../gateway/operator/error-reports.js';
-import type { Site } from '../../gateway/site.js';
+import { type ErrorFilter, errorRates, topErrors } from '../../operator/error-reports.js';
 import { errorRatesCsv, topErrorsCsv } from '../../reports/error-reports.js';
+import type { Site } from '../../site/site.js';
 import type { ReportQuery } from '../api-types.js';
 import { attach, DATE, optional, TEXT, VIEWER } from './common.js';
 

@@ -1,11 +1,11 @@
 import type { Counter, Counters } from '../../balance/counters.js';
 import { ctrLayout } from '../../balance/ctr.js';
-import { ctrOf } from '../../gateway/blocks.js';
 import { hasNcpdpVersion } from '../../ncpdp/key.js';
 import type { Framing } from '../../records/framing.js';
 import type { RecordLayout } from '../../records/layout.js';
 import { readDecimal, readText } from '../../records/record.js';
 import { RecordReader, type RecordSink } from '../../records/record-reader.js';
+import { ctrOf } from '../../site/blocks.js';
 import { findStructure } from '../../x12/dictionary.js';
 import { type Listener, type Place, type Reader, type Row, START } from './reader.js';
 

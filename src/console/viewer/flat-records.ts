@@ -3,7 +3,7 @@
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import type { Site } from '../../gateway/site.js';
+import type { Site } from '../../site/site.js';
 import { TRANSACTIONS } from '../../x12/kinds.js';
 import { KEY_BYTES, KEY_SEGMENT_ID } from '../../x12/record-plan.js';
 import type { Row } from './reader.js';

@@ -1,9 +1,9 @@
 // A window of a file's segments, each with its findings and the flat record that it became.
 import type { Finding } from '../../core/findings.js';
-import { originalPath } from '../../gateway/archive.js';
-import { findingsOf } from '../../gateway/operator/files.js';
-import type { Site } from '../../gateway/site.js';
 import type { FileRow } from '../../ledger/schema.js';
+import { findingsOf } from '../../operator/files.js';
+import { originalPath } from '../../site/archive.js';
+import type { Site } from '../../site/site.js';
 import type { PlacedFinding, SegmentRow, SegmentWindow, WindowQuery } from '../api-types.js';
 import { FileIndex } from './file-index.js';
 import { FlatRecords } from './flat-records.js';

@@ -1,10 +1,10 @@
 // An operator's actions, each behind a confirmation. The server refuses a viewer too: hiding them is a courtesy.
-import type { BlockView } from '../../gateway/operator/views.js';
+import type { BlockView } from '../../operator/views.js';
 import type { Api } from '../api-types.js';
 import { type Child, fill, h } from './dom.js';
 import { messageOf, post, session } from './http.js';
+import { closedDay } from './pages/reconciliation.js';
 import { notice, row } from './parts.js';
-import { closedDay } from './reconciliation.js';
 
 interface Action<Answer> {
   verb: string;

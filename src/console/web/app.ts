@@ -1,17 +1,17 @@
 // Draws the page that the address names. Links are ordinary links, so history, tabs and bookmarks need no code.
-import { checkPage } from './check.js';
-import { claimPage } from './claim.js';
 import { type Child, fill, find } from './dom.js';
-import { editsPage } from './edits.js';
-import { filePage } from './file.js';
-import { filesPage } from './files.js';
 import { get, messageOf, post, type Query, type Session, session } from './http.js';
-import { partnersPage } from './partners.js';
+import { checkPage } from './pages/check.js';
+import { claimPage } from './pages/claim.js';
+import { editsPage } from './pages/edits.js';
+import { filePage } from './pages/file.js';
+import { filesPage } from './pages/files.js';
+import { partnersPage } from './pages/partners.js';
+import { reportsPage } from './pages/reports.js';
+import { searchPage } from './pages/search.js';
+import { todayPage } from './pages/today.js';
+import { viewerPage } from './pages/viewer.js';
 import { buttonLink, heading, notice, row } from './parts.js';
-import { reportsPage } from './reports.js';
-import { searchPage } from './search.js';
-import { todayPage } from './today.js';
-import { viewerPage } from './viewer.js';
 
 type Page = (query: Query, ...ids: string[]) => Child | Promise<Child>;
 

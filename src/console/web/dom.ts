@@ -13,7 +13,7 @@ export function fill<T extends Element>(parent: T, ...children: Child[]): T {
   return parent;
 }
 
-function dress<T extends Element>(element: T, attributes: Attributes, children: Child[]): T {
+function withAttributes<T extends Element>(element: T, attributes: Attributes, children: Child[]): T {
   for (const [name, value] of Object.entries(attributes))
     if (value !== undefined && value !== false) element.setAttribute(name, value === true ? '' : String(value));
   return fill(element, children);
@@ -25,7 +25,7 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   attributes: Attributes | string = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  return dress(
+  return withAttributes(
     document.createElement(tag),
     typeof attributes === 'string' ? { class: attributes } : attributes,
     children,
@@ -33,7 +33,7 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
 }
 
 export function svg(tag: string, attributes: Attributes, ...children: Child[]): SVGElement {
-  return dress(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+  return withAttributes(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 }
 
 /** An element that the page's HTML is known to have. */

@@ -57,8 +57,8 @@ function judgeBilling(
   });
 }
 
-const notEnrolled = ({ roll }: EditContext, npi: string, date: number): string =>
-  `NM109 is ${quote(npi)}, ${roll?.whyNot(npi, date)}`;
+const notEnrolled = ({ enrolment }: EditContext, npi: string, date: number): string =>
+  `NM109 is ${quote(npi)}, ${enrolment?.whyNot(npi, date)}`;
 
 function rendering(loop: '2310B' | '2420A', description: string): Edit {
   return {
@@ -74,7 +74,7 @@ function rendering(loop: '2310B' | '2420A', description: string): Edit {
       const lineProviders = watch.counter('2400', '2420A');
       watch.close('2400', (line) => {
         if (name.id === '' || dates.lineFrom === 0 || (loop === '2310B' && lineProviders(line) > 0)) return;
-        if (context.roll?.passes(name.id, dates.lineFrom, 'enrolled')) return;
+        if (context.enrolment?.passes(name.id, dates.lineFrom, 'enrolled')) return;
         fail(name.segment, 9, notEnrolled(context, name.id, dates.lineFrom));
         name.id = '';
       });
@@ -94,7 +94,7 @@ export const ENROLMENT_EDITS: readonly Edit[] = [
       judgeBilling(
         watch,
         context,
-        (npi, date) => context.roll?.passes(npi, date, 'enrolled'),
+        (npi, date) => context.enrolment?.passes(npi, date, 'enrolled'),
         (name, date) => fail(name.segment, 9, notEnrolled(context, name.id, date)),
       );
     },
@@ -114,7 +114,7 @@ export const ENROLMENT_EDITS: readonly Edit[] = [
       judgeBilling(
         watch,
         context,
-        (npi, date) => taxId.id === '' || context.roll?.passes(npi, date, 'tax id', taxId.id),
+        (npi, date) => taxId.id === '' || context.enrolment?.passes(npi, date, 'tax id', taxId.id),
         (name, date) => fail(taxId.segment, 2, `REF02 is not the tax id that NPI ${name.id} has on ${date}.`),
       );
     },
@@ -133,7 +133,7 @@ export const ENROLMENT_EDITS: readonly Edit[] = [
       judgeBilling(
         watch,
         context,
-        (npi, date) => context.roll?.passes(npi, date, 'submitter', sender()),
+        (npi, date) => context.enrolment?.passes(npi, date, 'submitter', sender()),
         (name) =>
           fail(name.segment, 9, `NM109 is ${quote(name.id)}, which is not linked to submitter ${quote(sender())}.`),
       );

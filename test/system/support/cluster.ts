@@ -9,7 +9,7 @@ import { gatewaySite } from '../../support/gateway.js';
 import { CLI, scratch } from '../../support/run.js';
 import { Traffic } from '../../support/traffic.js';
 
-const PATIENCE_MS = 600_000;
+const TIMEOUT_MS = 600_000;
 /** No more is sent while this many files are not yet answered, so a slow machine gets no more work than a fast one. */
 const BACKLOG = 24;
 /** About as many as a node that was caught may have in hand. */
@@ -116,7 +116,7 @@ export class Cluster {
 
   /** Consumes, and does `meanwhile`, until `condition` holds. */
   async until(what, condition, meanwhile = () => {}) {
-    const end = performance.now() + PATIENCE_MS;
+    const end = performance.now() + TIMEOUT_MS;
     while (!(await condition())) {
       if (performance.now() > end) throw new Error(`waited in vain until ${what}`);
       this.traffic.consume();

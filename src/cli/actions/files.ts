@@ -1,0 +1,99 @@
+// translate, validate and balance: the same loop over inputs, with a different operation.
+import { statSync } from 'node:fs';
+import type { Config } from '../../config/config.js';
+import { parseIsoTime } from '../../core/dates.js';
+import type { OutputKind, Report } from '../../core/report.js';
+import type { EditLevel, PaperSource } from '../../edits/levels.js';
+import { disabledBy } from '../../edits/switches.js';
+import { balance } from '../../translate/balance.js';
+import { Input, type Source } from '../../translate/input.js';
+import { checkPlan, type Planned, TRANSLATED_KINDS } from '../../translate/plan.js';
+import type { Options } from '../../translate/settings.js';
+import { translate } from '../../translate/translate.js';
+import { validate } from '../../validate.js';
+import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
+import { checkInputs } from '../common/inputs.js';
+import { formatJson, formatReport } from '../print/file-report.js';
+import { ProgressBar } from '../print/progress-bar.js';
+
+export interface FileFlags {
+  readonly out?: string;
+  readonly edits?: EditLevel;
+  readonly paper?: PaperSource;
+  readonly json?: boolean;
+  readonly now?: string;
+  readonly config?: string;
+  readonly layout?: string;
+}
+
+type CommandName = 'translate' | 'validate' | 'balance';
+
+export async function runFileCommand(
+  command: CommandName,
+  files: readonly string[],
+  flags: FileFlags,
+): Promise<number> {
+  const config =
+    flags.config === undefined ? undefined : (await import('../../config/config.js')).readConfig(flags.config);
+  const { edits, rejectScope, timeZone, layouts, codeSets } = config ?? {};
+  const options: Options = {
+    rejectScope,
+    timeZone,
+    layouts,
+    layout: flags.layout,
+    codeSets,
+    edits: flags.edits ?? edits,
+    disabledEdits: config && command !== 'balance' ? await disabledEditsOf(config, flags) : undefined,
+    paper: flags.paper,
+    now: flags.now === undefined ? new Date() : parseIsoTime(flags.now),
+  };
+  checkInputs(files);
+  const out = command === 'validate' ? undefined : flags.out;
+  if (out !== undefined) checkPlan(await plan(command, files, layouts), out);
+
+  let status = EXIT_ACCEPTED;
+  for (const name of files) {
+    const bar = new ProgressBar(name, process.stderr);
+    const report = await operate(
+      command,
+      sourceOf(name),
+      { ...options, name, onProgress: (at) => bar.update(at) },
+      out,
+    ).finally(() => bar.clear());
+    process.stdout.write(`${flags.json ? formatJson(report) : formatReport(report, process.stdout)}\n`);
+    if (report.status !== 'accepted') status = EXIT_REJECTED;
+  }
+  return status;
+}
+
+async function disabledEditsOf(config: Config, { paper }: FileFlags): Promise<string[]> {
+  const { switchesOf } = await import('../../site/edit-switches.js');
+  return disabledBy(await switchesOf(config), paper ? 'paper' : 'electronic');
+}
+
+function operate(command: CommandName, source: Source, options: Options, out: string | undefined): Promise<Report> {
+  if (command === 'balance') return balance(source, { ...options, out });
+  return out === undefined ? validate(source, options) : translate(source, { ...options, out });
+}
+
+function sourceOf(name: string): Source {
+  return name === '-' ? process.stdin : name;
+}
+
+async function plan(command: CommandName, files: readonly string[], layouts: string | undefined): Promise<Planned[]> {
+  const planned: Planned[] = [];
+  for (const name of files) {
+    // What the shell has redirected to standard input is an input too.
+    const source = name === '-' ? '/dev/stdin' : name;
+    planned.push({ source, name, kinds: command === 'balance' ? ['receipt'] : await outputKinds(name, layouts) });
+  }
+  return planned;
+}
+
+async function outputKinds(name: string, layouts: string | undefined): Promise<readonly OutputKind[]> {
+  // A pipe can be read only once, so it has to be allowed any output.
+  if (name === '-' || !statSync(name).isFile()) return [...new Set(Object.values(TRANSLATED_KINDS).flat())];
+  const input = await Input.open(name, { layouts });
+  await input.close();
+  return TRANSLATED_KINDS[input.content.format];
+}

@@ -1,0 +1,52 @@
+// From a mailbox to the archive and the ledger. A kill at any point leaves the file in one of them, and known by its token.
+import { decodeText, printable } from '../../core/text.js';
+import { recordEvent } from '../../ledger/records.js';
+import type { Ledger } from '../../ledger/schema.js';
+import { archiveOriginal } from '../../site/archive.js';
+import type { Mailbox } from '../../site/mailboxes.js';
+import type { Inbox, Taken } from '../../transport/inbox.js';
+import { kindOnArrival } from '../handlers/eligibility/order.js';
+import type { WorkSite } from '../scheduling/cluster.js';
+
+/** Gives the file's ledger id. */
+export async function admitFile(
+  { config, ledger, node }: WorkSite,
+  mailbox: Mailbox,
+  inbox: Inbox,
+  taken: Taken,
+): Promise<number> {
+  const { token, name, path } = taken;
+  const find = (within: Ledger) =>
+    within.selectFrom('files').select(['id', 'bytes']).where('token', '=', token).executeTakeFirst();
+  let known = await find(ledger);
+  if (!known) {
+    const original = await archiveOriginal(config.archive, token, path, node);
+    const file = {
+      token,
+      mailbox: mailbox.name,
+      role: mailbox.role,
+      name: printable(decodeText(Buffer.from(name, 'latin1'))),
+      received_at: new Date().toISOString(),
+      kind: await kindOnArrival(config, mailbox.name, token),
+      ...original,
+    };
+    known = await ledger.transaction().execute(async (within) => {
+      const rival = node !== undefined && (await find(within));
+      if (rival) return rival;
+      const row = await within
+        .insertInto('files')
+        .values({ ...file, pending: 1, state: 'received' })
+        .returning(['id', 'bytes'])
+        .executeTakeFirstOrThrow();
+      await recordEvent(
+        within,
+        row.id,
+        'archived',
+        `${original.bytes} bytes from ${mailbox.name}, SHA-256 ${original.sha256}`,
+      );
+      return row;
+    });
+  }
+  await inbox.release(taken, known.bytes);
+  return known.id;
+}

@@ -1,0 +1,97 @@
+// The archived files that wait to be translated, and what becomes of one that fails.
+import { UsageError } from '../core/errors.js';
+import { isLedgerOutage } from '../ledger/engine.js';
+import { recordEvent } from '../ledger/records.js';
+import type { FileRow } from '../ledger/schema.js';
+import { describeError } from '../site/log.js';
+import { codeOfError } from '../transport/durable.js';
+import { ControlNumbers } from './commit/control-numbers.js';
+import { processFile } from './commit/translate-and-commit.js';
+import { isItsTurn } from './handlers/eligibility/order.js';
+import type { Task } from './scheduling/cluster.js';
+import { withCleanUpNote } from './scheduling/nodes/leftovers.js';
+import type { RunContext } from './scheduling/run-context.js';
+import { LARGE_FILE_BYTES } from './translation/translator.js';
+
+const keyOf = (id: number): string => `file ${id}`;
+
+export class PendingFiles {
+  private readonly numbers = new ControlNumbers();
+
+  /** `onRejection` hears of each file that is held, or rejected in whole or part. */
+  constructor(
+    private readonly context: RunContext,
+    private readonly onRejection: () => void,
+  ) {}
+
+  /** Up to `limit` small files and as many large ones. */
+  async waiting(limit: number): Promise<Task[]> {
+    const tasks: Task[] = [];
+    for (const size of ['<', '>='] as const) {
+      const files = this.pending().select(['id', 'bytes']).where('bytes', size, LARGE_FILE_BYTES);
+      for (const { id, bytes } of await files.orderBy('id').limit(limit).execute()) {
+        const run = (): Promise<void> =>
+          this.context.attempt(keyOf(id), 'translate', { file: id }, () => this.process(id));
+        tasks.push({ key: keyOf(id), kind: 'files', bytes, run });
+      }
+    }
+    return tasks;
+  }
+
+  /** Ends the troubles of files that another node has translated. */
+  async review(): Promise<void> {
+    const { incidents } = this.context;
+    const ids = incidents.endingsOf('file ').map(Number);
+    if (ids.length === 0) return;
+    const left = await this.pending().select('id').where('id', 'in', ids).execute();
+    for (const id of ids) if (!left.some((file) => file.id === id)) await incidents.clear(keyOf(id));
+  }
+
+  private pending() {
+    return this.context.site.ledger.selectFrom('files').where('pending', '=', 1).where(isItsTurn);
+  }
+
+  private async process(id: number): Promise<void> {
+    // The list that named it may be older than its last run.
+    const row = await this.pending().selectAll().where('id', '=', id).executeTakeFirst();
+    if (!row) return;
+    await this.context.requireMailbox(row.mailbox);
+    const { site, log, signal } = this.context;
+    const { node } = site;
+    const file = { ...row, node };
+    const translate = () => processFile(site, file, this.numbers, signal);
+    try {
+      const outcome = await (node === undefined ? translate() : withCleanUpNote(site, node, file, translate));
+      if (outcome.verdict !== 'accepted' || outcome.hold !== undefined) this.onRejection();
+      log[outcome.hold ? 'warn' : 'info'](
+        { file: id, mailbox: file.mailbox, ...outcome },
+        outcome.hold ? 'held' : 'translated',
+      );
+    } catch (error) {
+      if (this.context.isInterruption(error) || isTransient(error)) throw error;
+      await this.holdAsFailed(file, error);
+    }
+  }
+
+  private async holdAsFailed({ id, mailbox }: FileRow, error: unknown): Promise<void> {
+    const cause = describeError(error);
+    await this.context.site.ledger.transaction().execute(async (within) => {
+      await within
+        .updateTable('files')
+        .set({ pending: 0, state: 'held', hold: 'failed' })
+        .where('id', '=', id)
+        .execute();
+      await recordEvent(within, id, 'held', `the translation failed: ${cause}`);
+    });
+    this.onRejection();
+    this.context.log.error({ file: id, mailbox, hold: 'failed', cause }, 'held');
+  }
+}
+
+/** A fault of the disk or the database will pass. Any other would come again, so its file is held for a person. */
+function isTransient(error: unknown): boolean {
+  if (error instanceof UsageError) return false;
+  return (
+    isLedgerOutage(error) || /^(ENOSPC|EDQUOT|EIO|EMFILE|ENFILE|ENOMEM|EROFS|ESTALE)/.test(codeOfError(error) ?? '')
+  );
+}

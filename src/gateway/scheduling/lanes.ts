@@ -1,0 +1,52 @@
+import { availableParallelism } from 'node:os';
+import { LARGE_FILE_BYTES } from '../translation/translator.js';
+
+/** Small files spend their time waiting for the disk, so several go at once. */
+const SMALL_AT_ONCE = 8;
+
+/** How much waiting work a process looks at in one go. */
+export const WAITING_AT_ONCE = 64;
+
+/** In place of a size, for a task that waits on another host. It takes up no room, so a dead host delays no other. */
+export const REMOTE = -1;
+
+/** Tasks in flight, by key. Large files have a lane of their own, so that none holds up the small ones. */
+export class Lanes {
+  private readonly small = new Map<string, Promise<void>>();
+  private readonly large = new Map<string, Promise<void>>();
+  private readonly remote = new Map<string, Promise<void>>();
+  private readonly largeAtOnce = availableParallelism();
+
+  /** `onDone` hears of each task's end. A task deals with its own errors. */
+  constructor(private readonly onDone: () => void) {}
+
+  get busy(): boolean {
+    return this.small.size + this.large.size + this.remote.size > 0;
+  }
+
+  /** For how many more tasks of this size. */
+  room(bytes: number): number {
+    if (bytes === REMOTE) return Infinity;
+    return bytes < LARGE_FILE_BYTES ? SMALL_AT_ONCE - this.small.size : this.largeAtOnce - this.large.size;
+  }
+
+  /** Starts a task, unless it is running or its lane is full. */
+  offer(key: string, bytes: number, task: () => Promise<void>): boolean {
+    if (this.has(key) || this.room(bytes) === 0) return false;
+    const lane = bytes === REMOTE ? this.remote : bytes < LARGE_FILE_BYTES ? this.small : this.large;
+    const run = task().finally(() => {
+      lane.delete(key);
+      this.onDone();
+    });
+    lane.set(key, run);
+    return true;
+  }
+
+  has(key: string): boolean {
+    return this.small.has(key) || this.large.has(key) || this.remote.has(key);
+  }
+
+  async drain(): Promise<void> {
+    await Promise.all([...this.small.values(), ...this.large.values(), ...this.remote.values()]);
+  }
+}

@@ -1,0 +1,132 @@
+// Counts the errors in a file's claims, by envelope and edit, for the error records of CR 7289.
+import { type Finding, FindingLog, type Severity } from '../../core/findings.js';
+import { formatCents, Tally } from '../../core/money.js';
+import { CLAIM_KINDS, type NotedError } from './job.js';
+
+type Envelope = Pick<NotedError, 'interchange' | 'date' | 'time' | 'version'>;
+type Sent = Pick<Tally, 'units' | 'cents'>;
+
+interface EditCount {
+  readonly finding: Pick<Finding, 'cmsEdit' | 'segment'>;
+  occurrences: number;
+  /** The claims that it rejected. */
+  units: number;
+}
+type Edits = Map<string, EditCount>;
+
+/** An interchange's claims of one kind. */
+interface Rollup {
+  readonly sent: Tally;
+  passed: number;
+  readonly details: NotedError[];
+}
+
+/** A log keeps only its first findings, so this one shows each error to a tally on the way. */
+export class TalliedLog extends FindingLog {
+  readonly tally = new ErrorTally();
+
+  override addLazily(severity: Severity, describe: () => Finding, inEnvelope = false): void {
+    const error = severity === 'error' ? describe() : undefined;
+    if (error) this.tally.error(error);
+    super.addLazily(severity, error ? () => error : describe, inEnvelope);
+  }
+}
+
+export class ErrorTally {
+  readonly records: NotedError[] = [];
+  private envelope: Envelope = { interchange: 0, date: '', time: '', version: '' };
+  private readonly rollups = new Map<string, Rollup>();
+  private ofInterchange: Edits = new Map();
+  private ofGroup: Edits = new Map();
+  private ofSet: Edits | undefined = undefined;
+  private group = { kind: '', sent: new Tally(), passed: 0 };
+
+  error({ edit, cmsEdit, segment }: Finding): void {
+    const edits = this.ofSet ?? (segment === 'GS' || segment === 'GE' ? this.ofGroup : this.ofInterchange);
+    const count = edits.get(edit);
+    if (count) count.occurrences++;
+    else edits.set(edit, { finding: { cmsEdit, segment }, occurrences: 1, units: 0 });
+  }
+
+  openInterchange(envelope: Envelope): void {
+    this.envelope = envelope;
+    // The ISA has been checked by now. Any other error lay between interchanges.
+    this.ofInterchange = new Map([...this.ofInterchange].filter(([, { finding }]) => finding.segment === 'ISA'));
+  }
+
+  openSet(): void {
+    this.ofSet = new Map();
+  }
+
+  /** `edits` names each of the claim's edits once. */
+  rejectClaim(edits: Iterable<string>): void {
+    for (const edit of edits) {
+      const count = this.ofSet?.get(edit);
+      if (count) count.units++;
+    }
+  }
+
+  /** `passed` is how many of its claims had no error; it is undefined if the set is rejected whole. */
+  closeSet(kind: string, number: string, sent: Sent, passed: number | undefined): void {
+    const edits = this.ofSet ?? [];
+    this.ofSet = undefined;
+    if (!CLAIM_KINDS.includes(kind)) return;
+    const rollup = this.rollups.get(kind) ?? { sent: new Tally(), passed: 0, details: [] };
+    this.rollups.set(kind, rollup);
+    rollup.sent.add(sent);
+    this.group.kind = kind;
+    this.group.sent.add(sent);
+    this.group.passed += passed ?? 0;
+    for (const [edit, count] of edits) {
+      const isTheSets = passed === undefined && count.units === 0;
+      rollup.details.push(this.detail(kind, number, sent, edit, count, isTheSets ? sent.units : count.units));
+    }
+  }
+
+  closeGroup(accepted: boolean): void {
+    const { kind, sent, passed } = this.group;
+    const rollup = this.rollups.get(kind);
+    if (rollup && accepted) rollup.passed += passed;
+    for (const [edit, count] of this.ofGroup) {
+      // An error in the GS that leaves the group standing is its interchange's.
+      if (accepted) this.ofInterchange.set(edit, count);
+      else rollup?.details.push(this.detail(kind, '', sent, edit, count, sent.units));
+    }
+    this.ofGroup = new Map();
+    this.group = { kind: '', sent: new Tally(), passed: 0 };
+  }
+
+  closeInterchange(accepted: boolean): void {
+    for (const [kind, { sent, passed, details }] of this.rollups) {
+      for (const [edit, count] of this.ofInterchange)
+        details.push(this.detail(kind, '', sent, edit, count, accepted ? 0 : sent.units));
+      const occurrences = details.reduce((sum, detail) => sum + detail.occurrences, 0);
+      const inError = sent.units - (accepted ? passed : 0);
+      this.records.push(this.detail(kind, '', sent, null, { finding: {}, occurrences, units: 0 }, inError));
+      for (const detail of details) this.records.push(detail);
+    }
+    this.rollups.clear();
+    this.ofInterchange = new Map();
+  }
+
+  private detail(
+    kind: string,
+    number: string,
+    { units, cents }: Sent,
+    edit: string | null,
+    { finding, occurrences }: EditCount,
+    inError: number,
+  ): NotedError {
+    return {
+      ...this.envelope,
+      kind,
+      set_number: number,
+      edit,
+      cms_edit: finding.cmsEdit ?? null,
+      units,
+      amount: formatCents(cents),
+      occurrences,
+      units_in_error: inError,
+    };
+  }
+}

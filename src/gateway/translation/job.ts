@@ -1,0 +1,101 @@
+// One file's translation, as plain data in and plain data out: it needs no ledger, so it can run in a worker thread.
+import type { BlockVerdict } from '../../balance/block-reader.js';
+import type { Partner } from '../../config/schema.js';
+import type { OutputKind, Report } from '../../core/report.js';
+import type { Assumption, EnrolmentCheck, Enrolments } from '../../edits/enrolment/check.js';
+import type { ErrorRecordTable, InterchangeTable, SetTable } from '../../ledger/schema.js';
+import type { Routes } from '../../site/routing.js';
+import type { Options } from '../../translate/settings.js';
+import type { NotedClaims } from './claim-notes.js';
+
+export const CLAIM_KINDS: readonly string[] = ['837P', '837I', 'NCPDP'];
+
+export interface Range {
+  readonly first: number;
+  readonly count: number;
+}
+
+/** What the ledger has seen before, by ordinal in this file, each with the file that had it. */
+export interface Duplicates {
+  readonly interchanges: ReadonlyMap<number, number>;
+  readonly sets: ReadonlyMap<number, number>;
+}
+
+export interface Job {
+  readonly fileId: number;
+  readonly name: string;
+  readonly source: string;
+  /** For the outputs; it starts empty. */
+  readonly folder: string;
+  readonly options: Pick<
+    Options,
+    'edits' | 'disabledEdits' | 'paper' | 'rejectScope' | 'timeZone' | 'layouts' | 'codeSets' | 'now'
+  > & { readonly enrolment?: EnrolmentCheck };
+  /** The partner that sent the file; undefined for a claims system. */
+  readonly partner: Partner | undefined;
+  /** The delimiters of each partner's id that has its own. */
+  readonly delimiters: ReadonlyMap<string, NonNullable<Partner['delimiters']>>;
+  /** For a partner's file, whose blocks are split to suit the systems that they go to on this date. */
+  readonly routes?: Routes & { readonly date: string };
+  readonly claimNumbers: Range;
+  readonly envelopeNumbers: Range;
+  readonly duplicates: Duplicates;
+  /** Those that are in doubt; any other is taken on trust. Undefined if the enrolment edits are inactive. */
+  readonly providers?: Enrolments;
+}
+
+/** `fingerprint` is set once something in it is accepted, so what was rejected whole can be sent again. */
+type Noted<Row> = Omit<Row, 'file_id'> & { fingerprint?: string };
+export type NotedInterchange = Noted<InterchangeTable>;
+export type NotedSet = Noted<SetTable>;
+export type NotedError = Omit<ErrorRecordTable, 'file_id' | 'ordinal'>;
+
+/** A partner's 999 or TA1, on one of the gateway's envelopes. */
+export interface PartnerAnswer {
+  readonly interchange: number;
+  readonly kind: '999' | 'TA1';
+  readonly number: number;
+  code: string;
+}
+
+/** An eligibility file's two answers, the Claims Response File, the Detailed Error Report, and what follows from it. */
+export type CrossoverOutputKind = 'ack' | 'results' | 'crf' | 'der' | 'notice' | 'csv';
+
+export interface Written {
+  /** Its ending. */
+  readonly kind: OutputKind | CrossoverOutputKind;
+  /** In the job's folder. */
+  readonly name: string;
+  readonly bytes: number;
+  /** The ISA13s and GS06s given out for it. */
+  readonly envelopes: readonly number[];
+}
+
+/** A block that was written for a claims system, or read from one. */
+export interface NotedBlock {
+  readonly ordinal: number;
+  readonly interchange: number | undefined;
+  readonly ctr: string;
+  readonly kind: string;
+  readonly totals: { readonly records: number; readonly units: number; readonly amount: string; readonly sets: number };
+  /** The block itself, or what it became. Undefined for one that was read and had any error. */
+  readonly output: Written | undefined;
+  /** For one that was read. */
+  readonly read?: { readonly verdict: BlockVerdict; readonly receipt: string; readonly digest: string };
+}
+
+export interface JobResult {
+  readonly report: Omit<Report, 'outputs'>;
+  readonly interchanges: readonly NotedInterchange[];
+  readonly sets: readonly NotedSet[];
+  readonly claims: NotedClaims;
+  readonly errors: readonly NotedError[];
+  readonly answers: readonly PartnerAnswer[];
+  /** What the enrolment edits took on trust. The outputs must not be used unless the ledger bears it out. */
+  readonly assumptions?: readonly Assumption[];
+  /** For the sender. */
+  readonly acknowledgments: readonly Written[];
+  readonly blocks: readonly NotedBlock[];
+  /** If either is more than was reserved, the outputs hold numbers that are not the file's own, and must not be used. */
+  readonly used: { readonly claimNumbers: number; readonly envelopeNumbers: number };
+}

@@ -1,0 +1,102 @@
+// What the gateway is doing, and what needs a person.
+import { readdir } from 'node:fs/promises';
+import type { Total } from '../core/report.js';
+import { type Hold, NEVER_DUE } from '../ledger/schema.js';
+import { inboundFolder, mailboxesOf } from '../site/mailboxes.js';
+import type { Site } from '../site/site.js';
+import { readDays } from './days.js';
+import { liveNodes, type NodeView } from './live-nodes.js';
+import { isGatewayRunning } from './locks.js';
+import {
+  type BlockView,
+  type DeliveryView,
+  type FileView,
+  receiptCutoff,
+  viewBlock,
+  viewDelivery,
+  viewFile,
+} from './views.js';
+
+/** What each hold means, in a line. docs/operations.md says what to do. */
+export const HOLDS: Readonly<Record<Hold, string>> = {
+  'no-route': 'nobody is configured to take a block of it, or a notice for a provider',
+  'out-of-balance': "a CTR's totals differ from the count",
+  invalid: 'a block or a report has errors',
+  'wrong-sender': 'a block or a report names a sender that is not this mailbox',
+  'wrong-mode': 'a test system sent a production block',
+  unreadable: 'it is not a flat file, or has records outside any block',
+  unmatched: 'it answers something that was not sent',
+  'rejected-by-partner': 'the partner rejected what it was sent',
+  restored: 'it was waiting when the backup was made, and may have been sent on since',
+  failed: 'the translation could not be done',
+};
+
+export interface Status {
+  readonly running: boolean;
+  /** Those that are running, on PostgreSQL. */
+  readonly nodes: readonly NodeView[];
+  readonly needsAttention: boolean;
+  /** Files in the inbound mailboxes, files to translate, outputs to deliver, and blocks that await a receipt. */
+  readonly waiting: Readonly<Record<'inbound' | 'files' | 'deliveries' | 'receipts', number>>;
+  readonly held: readonly (FileView & { readonly why: string })[];
+  readonly outOfBalance: readonly BlockView[];
+  readonly overdue: readonly BlockView[];
+  readonly failing: readonly DeliveryView[];
+  readonly heldDeliveries: readonly DeliveryView[];
+  readonly inDoubt: readonly DeliveryView[];
+  readonly notices: readonly { readonly name: string; readonly since: string; readonly message: string }[];
+  readonly today: Today;
+}
+
+/** The files that partners sent today. */
+export interface Today extends Readonly<Record<'received' | 'accepted' | 'rejected' | 'receipted', Total>> {
+  readonly date: string;
+  readonly files: number;
+}
+
+export async function readStatus(site: Site): Promise<Status> {
+  const { config, ledger } = site;
+  const blocks = ledger.selectFrom('blocks').selectAll().orderBy('id');
+  const deliveries = ledger.selectFrom('deliveries').selectAll().orderBy('id');
+  const undelivered = deliveries.where('state', 'in', ['pending', 'staged']);
+  const open = blocks.where('state', '=', 'open');
+  const held = await ledger.selectFrom('files').selectAll().where('state', '=', 'held').orderBy('id').execute();
+  const outOfBalance = await blocks.where('state', '=', 'out-of-balance').execute();
+  const overdue = await open.where('sent_at', '<=', receiptCutoff(config)).execute();
+  const attention = {
+    held: held.map((row) => ({ ...viewFile(row), why: row.hold ? HOLDS[row.hold] : '' })),
+    outOfBalance: outOfBalance.map((row) => viewBlock(config, row)),
+    overdue: overdue.map((row) => viewBlock(config, row)),
+    failing: (await undelivered.where('failures', '>', 0).where('due_at', '<>', NEVER_DUE).execute()).map(viewDelivery),
+    heldDeliveries: (await undelivered.where('due_at', '=', NEVER_DUE).execute()).map(viewDelivery),
+    inDoubt: (await deliveries.where('in_doubt', '=', 1).execute()).map(viewDelivery),
+    notices: await ledger.selectFrom('notices').selectAll().orderBy('since').orderBy('name').execute(),
+  };
+  const count = ledger.fn.countAll().as('count');
+  const counts = await Promise.all([
+    ledger.selectFrom('files').where('pending', '=', 1).select(count).executeTakeFirstOrThrow(),
+    undelivered.clearSelect().clearOrderBy().select(count).executeTakeFirstOrThrow(),
+    open.clearSelect().clearOrderBy().select(count).executeTakeFirstOrThrow(),
+  ]);
+  const [files, outputs, receipts] = counts.map((row) => Number(row.count));
+  return {
+    running: await isGatewayRunning(site),
+    nodes: await liveNodes(ledger),
+    needsAttention: Object.values(attention).some((list) => list.length > 0),
+    waiting: { inbound: await countInbound(site), files, deliveries: outputs, receipts },
+    ...attention,
+    today: (await readDays(site, 1))[0],
+  };
+}
+
+/** A mailbox that cannot be read is the gateway's to report, as a notice. */
+async function countInbound({ config }: Site): Promise<number> {
+  let count = 0;
+  for (const { name, trigger } of mailboxesOf(config)) {
+    const entries = await readdir(inboundFolder(config, name), { withFileTypes: true }).catch(() => []);
+    count += entries.filter(
+      (it) => it.isFile() && it.name[0] !== '.' && !(trigger && it.name.endsWith(trigger)),
+    ).length;
+  }
+  return count;
+}

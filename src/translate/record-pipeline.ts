@@ -1,7 +1,0 @@
-import type { Reading, Run } from './pipeline.js';
-import { RecordFile } from './record-file.js';
-
-export async function readRecords({ input, log, onProgress }: Run): Promise<Reading> {
-  const file = new RecordFile(input, log);
-  return { ...(await file.drain(onProgress)), content: file.map.name, envelopes: { received: 0, accepted: 0 } };
-}

@@ -1,0 +1,204 @@
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { expect, test, vi } from 'vitest';
+import { gatewaySite, SETTINGS, until } from '../../support/gateway.js';
+import { CLI, synthetic } from '../../support/run.js';
+import { listen, partnerServer, STATUS } from '../../support/sftp-remote.js';
+
+const NAME = '00000001-1.flat';
+const pushing = (push) => ({ systems: { mcs: { ...SETTINGS.systems.mcs, push } } });
+
+async function withServer(changes = {}) {
+  const server = await partnerServer();
+  const site = await gatewaySite(pushing({ ...server.remote, ...changes }));
+  site.drop('demo', 'a.edi', synthetic('837P'));
+  const archived = () => site.path(`var/archive/${site.sql("select path from outputs where kind = 'flat'")[0].path}`);
+  return {
+    server,
+    site,
+    archived,
+    /** The archived block, under the CTR that it is sent with. */
+    expected: () =>
+      readFileSync(archived()).fill(`${site.sql("select ctr from deliveries where mailbox = 'mcs'")[0].ctr}\n`, 0, 351),
+    delivery: () => site.sql("select * from deliveries where mailbox = 'mcs' order by id")[0],
+    retry() {
+      site.sql("update deliveries set due_at = '2000' where due_at < '9999'");
+      return site.work();
+    },
+    // The server is in this process, so the command must not block it.
+    command: (...args) =>
+      new Promise((resolve) => {
+        execFile(process.execPath, [CLI, ...args], { cwd: site.path('.') }, (error, stdout, stderr) =>
+          resolve({ status: error?.code ?? 0, stdout, stderr }),
+        );
+      }),
+  };
+}
+
+test('a push is written under a hidden name, and replaces no file', async () => {
+  const { server, site, expected } = await withServer();
+  server.put(NAME, 'theirs');
+  const opened = [];
+  server.before = (kind, name) => void (kind === 'OPEN' && opened.push(name));
+  expect((await site.work()).incidents.last).toBeUndefined();
+  expect(opened).toEqual([expect.stringMatching(/^\.claimgate-staged-/)]);
+  expect(server.names()).toEqual([NAME, '00000001-1_2.flat']);
+  expect(String(server.files.get(NAME))).toBe('theirs');
+  expect(server.files.get('00000001-1_2.flat')).toEqual(expected());
+  expect(site.take('mcs')).toEqual({});
+});
+
+test.each([
+  ['OPEN', 'drop-after', 'was lost'],
+  ['WRITE', 'drop', 'was lost'],
+  ['WRITE', STATUS.FAILURE, 'did not write a file'],
+  ['CLOSE', STATUS.FAILURE, 'did not close a file'],
+  ['RENAME', 'drop', 'was lost'],
+  ['RENAME', STATUS.PERMISSION_DENIED, 'permission denied'],
+])('after %s meets %s, the file arrives once and whole', async (kind, fault, cause) => {
+  const { server, site, expected, delivery, retry } = await withServer();
+  server.failOnce(kind, fault);
+  await site.work();
+  expect(delivery().error).toContain(cause);
+  expect(server.names()).not.toContain(NAME);
+  await retry();
+  expect(server.names()).toEqual([NAME]);
+  expect(server.files.get(NAME)).toEqual(expected());
+});
+
+test('a file that the server has cut short is never given its name', async () => {
+  const { server, site, delivery } = await withServer();
+  server.failOnce('CLOSE', (name) => void server.files.set(name, server.files.get(name).subarray(0, 351)));
+  await site.work();
+  expect(delivery().error).toContain('the server has 351 of the');
+  expect(server.names()).toEqual([]);
+});
+
+test('a rename whose answer was lost is not sent again, though the file was taken', async () => {
+  const { server, site, delivery, retry } = await withServer();
+  server.failOnce('RENAME', 'drop-after');
+  await site.work();
+  expect(server.files.delete(NAME)).toBe(true);
+  await retry();
+  expect([delivery().state, server.names()]).toEqual(['delivered', []]);
+});
+
+test('a failure to look for the staged file is not taken for its delivery', async () => {
+  const { server, site, delivery, retry } = await withServer();
+  server.failOnce('RENAME', 'drop');
+  await site.work();
+  server.failOnce('LSTAT', STATUS.FAILURE);
+  await retry();
+  expect(delivery()).toMatchObject({ state: 'staged', failures: 2 });
+});
+
+test('a broken transfer resumes, and fills a hole that its last requests left', async () => {
+  const { server, site, archived, expected, retry } = await withServer();
+  server.failOnce('OPEN', 'drop');
+  await site.work();
+  writeFileSync(archived(), randomBytes(7_000_000));
+  server.failOnce('WRITE', 'drop', (_, offset) => offset > 6_000_000);
+  await retry();
+  server.files.get(server.names()[0]).fill(0, 5_000_000, 5_100_000);
+  server.written = 0;
+  await retry();
+  expect(server.names()).toEqual([NAME]);
+  expect(server.files.get(NAME).equals(expected())).toBe(true);
+  expect(server.written).toBeLessThan(5_300_000);
+});
+
+test('a stall is timed out', async () => {
+  const { site, delivery } = await withServer({ port: await listen(() => undefined), stallMs: 100 });
+  await site.work();
+  expect(delivery().error).toBe('the server did not answer for 100 ms');
+});
+
+test('the back-off outlasts a restart; what keeps failing is held, shown, and sent on by an operator', async () => {
+  const { server, site, delivery, retry, command } = await withServer({ attempts: 10 });
+  server.before = (kind) => (kind === 'RENAME' ? STATUS.FAILURE : undefined);
+  await site.work();
+  site.sql("update deliveries set failures = 8 where mailbox = 'mcs'");
+  await retry();
+  const { logins } = server;
+  expect((await site.work()).incidents.last).toContain('did not rename');
+  expect(server.logins).toBe(logins);
+  await retry();
+  server.before = () => undefined;
+  await retry();
+  expect(server.names()).not.toContain(NAME);
+  const status = await command('status');
+  expect(status).toMatchObject({ status: 1, stdout: expect.stringMatching(/Held deliveries.*did not rename/s) });
+  expect(await command('resolve', String(delivery().id), '--send')).toMatchObject({ status: 0 });
+  expect(server.names()).toEqual([NAME]);
+  expect((await command('status')).status).toBe(0);
+});
+
+test('what was staged before the mailbox moved is in doubt, not taken for delivered', async () => {
+  const { server, site, delivery, retry, command } = await withServer();
+  server.failOnce('RENAME', 'drop');
+  await site.work();
+  site.configure({});
+  await retry();
+  expect(delivery().in_doubt).toBe(1);
+  await command('resolve', String(delivery().id), '--send');
+  expect(Object.keys(site.take('mcs'))).toEqual([NAME]);
+});
+
+test('a dead host with a long backlog delays no other, and does not delay a stop', async () => {
+  const server = await partnerServer();
+  let connections = 0;
+  const dead = { ...server.remote, port: await listen(() => connections++), stallMs: 600_000 };
+  const { mcs, fiss } = SETTINGS.systems;
+  const site = await gatewaySite();
+  await site.work();
+  site.configure({
+    systems: {
+      fiss: { ...fiss, push: dead, poll: { ...dead, folder: 'other' } },
+      mcs: { ...mcs, push: server.remote },
+    },
+  });
+  site.sql(`with recursive n(i) as (select 1000 union all select i + 1 from n where i < 1100)
+    insert into deliveries (file_id, ctr, mailbox, name, state, due_at) select i, 'CTR', 'fiss', i, 'pending', '2000' from n`);
+  site.drop('demo', 'a.edi', synthetic('837P'));
+  const gateway = site.start();
+  await until(
+    () => server.files.has(NAME) && connections > 1 && site.filesIn('outbound/demo').some((it) => it.endsWith('.999')),
+  );
+  gateway.child.kill('SIGTERM');
+  expect([await gateway.ended, connections]).toEqual([0, 2]);
+});
+
+test.each([
+  [undefined, 'no hostKey is pinned'],
+  [`SHA256:${'A'.repeat(43)}`, 'the host key has changed'],
+])('with the host key %s, no password is sent, and "connect" shows the real key', async (hostKey, cause) => {
+  const { server, site, delivery, command } = await withServer({ hostKey });
+  await site.work();
+  expect(delivery().error).toContain(cause);
+  expect(await command('connect', 'mcs')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining(`Host key: ${server.remote.hostKey}`),
+  });
+  expect([server.logins, server.names()]).toEqual([0, []]);
+});
+
+test('"connect" names what is wrong', async () => {
+  const { server, site, command } = await withServer();
+  const errorWith = async (changes) => {
+    site.configure(pushing({ ...server.remote, ...changes }));
+    return JSON.parse((await command('connect', 'mcs', '--json')).stdout).push.error;
+  };
+  vi.stubEnv('WRONG', 'wrong');
+  expect(await errorWith({})).toBeNull();
+  expect(await errorWith({ folder: 'other' })).toBe('the server did not find the folder (no such file)');
+  expect(await errorWith({ password: { env: 'WRONG' } })).toContain('refused the user name, key or password');
+  expect(await errorWith({ privateKey: { env: 'WRONG' } })).toContain('privateKey is not a private key');
+  expect(await errorWith({ password: { file: 'none' } })).toContain(
+    'systems.mcs.push.password: the file none does not',
+  );
+  expect(await command('connect', 'demo')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('neither push'),
+  });
+});
