@@ -14,7 +14,7 @@ const fileCommandsOnly = {
   // The command line loads other commands and the gateway on demand, and quick-main.ts never sends those here.
   resolveId(source, importer, { kind }) {
     const onDemand = kind === 'dynamic-import' && importer.startsWith(FOLDER + sep);
-    return onDemand && source !== './actions/files.js' ? { id: source, external: true } : null;
+    return onDemand && source !== '../actions/files.js' ? { id: source, external: true } : null;
   },
   // Each module keeps its own address, by which it finds maps and worker entries.
   transform: (code, id) =>

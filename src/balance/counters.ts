@@ -1,13 +1,15 @@
 // How each kind of block is recounted, from its records alone.
 import { specOfRecord } from '../ncpdp/key.js';
-import { expandRecord, loadNcpdpMap, type NcpdpMap } from '../ncpdp/map.js';
+import { expandRecord, loadNcpdpMap } from '../ncpdp/map.js';
+import type { NcpdpMap } from '../ncpdp/spec.js';
 import { CLAIM, PRICING } from '../ncpdp/wire.js';
 import type { RecordLayout } from '../records/layout.js';
 import { readCents } from '../records/record.js';
 import { type Guide, loadGuide } from '../x12/guide.js';
 import { findByControl } from '../x12/kinds.js';
+import { codeOf } from '../x12/packed-code.js';
 import { recordCode } from '../x12/record-decoder.js';
-import { codeOf, ST } from '../x12/segment.js';
+import { ST } from '../x12/segment.js';
 import type { Ctr, Totals } from './ctr.js';
 
 export interface Counter {

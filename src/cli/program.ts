@@ -1,105 +1,42 @@
 import { readFileSync } from 'node:fs';
-import { Command, CommanderError, Option } from 'commander';
-import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
-import type { FileFlags } from './actions/files.js';
-import type { GenerateFlags } from './actions/generate.js';
-import type { LayoutFlags } from './actions/layout.js';
+import { Command, CommanderError } from 'commander';
 import { addAccountCommands } from './commands/accounts.js';
 import { addCodesCommands } from './commands/codes.js';
 import { addEditCommands } from './commands/edits.js';
+import { addFileCommands } from './commands/files.js';
 import { addGatewayCommands } from './commands/gateway.js';
+import { addOperatorCommands } from './commands/operator.js';
 import { addProviderCommands } from './commands/providers.js';
 import { addReadingCommands } from './commands/reading.js';
 import { addReportCommands } from './commands/reports.js';
 import { addSimulateCommand } from './commands/simulate.js';
 import { describeFailure, EXIT_FAILURE } from './common/exit.js';
-import { layoutOption, outOption } from './common/options.js';
-import { dieOnSignals } from './common/signals.js';
 import { arrangeHelp } from './help.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
 };
 
-export const program = new Command('claimgate')
-  .description('Translate X12 and NCPDP claims to balanced CMS flat files, and back.')
-  .version(version)
-  .showHelpAfterError('(add --help for usage)')
-  .exitOverride();
-
-// Each command loads its own code, so that none pays for the others at start.
-function fileCommand(name: 'translate' | 'validate' | 'balance', description: string): Command {
-  const command = program
-    .command(name)
-    .description(description)
-    .argument('<file...>', 'the inputs, whose kind is told from their content; - is standard input')
-    .option('--json', 'print one line of JSON for each input')
-    .option('--config <file>', 'take settings from a claimgate.yaml')
-    .action(async (files: string[], flags: FileFlags) => {
-      dieOnSignals();
-      const { runFileCommand } = await import('./actions/files.js');
-      process.exitCode = await runFileCommand(name, files, flags);
-    });
-  if (name === 'balance') return command;
-  return command
-    .addOption(new Option('--edits <level>', 'how much to check (default: guide)').choices(EDIT_LEVELS))
-    .addOption(new Option('--paper <source>', 'the claims were keyed, scanned or telephoned').choices(PAPER_SOURCES))
-    .option('--now <iso-time>', 'the time of receipt; the same input and time give the same bytes');
+/** Each command loads its own code, so that none pays for the others at start. */
+export function createProgram(): Command {
+  const program = new Command('claimgate')
+    .description('Translate X12 and NCPDP claims to balanced CMS flat files, and back.')
+    .version(version)
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride();
+  addFileCommands(program);
+  addReadingCommands(program);
+  addGatewayCommands(program);
+  addOperatorCommands(program);
+  addAccountCommands(program);
+  addCodesCommands(program);
+  addProviderCommands(program);
+  addEditCommands(program);
+  addReportCommands(program);
+  addSimulateCommand(program);
+  arrangeHelp(program);
+  return program;
 }
-
-fileCommand('translate', 'turn X12 or NCPDP into a flat file and its answers, or back').requiredOption(
-  '--out <dir>',
-  'the folder for the outputs',
-);
-fileCommand('validate', 'run the checks of translate, and write nothing')
-  .addOption(layoutOption())
-  .addOption(new Option('--out <dir>').hideHelp());
-fileCommand('balance', "recount a flat file's blocks against their CTR records").option(
-  '--out <dir>',
-  'write receipts to this folder',
-);
-
-program
-  .command('generate')
-  .description('make up a file of claims, inquiries, payments or coverage')
-  .argument('<kind>', '837P, 837I, 276, 277, 277CA, 835, NCPDP or eligibility')
-  .option('--claims <count>', 'how many claims, or covered people (default: 10)')
-  .addOption(new Option('--size <bytes>', 'how large instead, such as 50MB').conflicts('claims'))
-  .option('--seed <number>', 'the same seed gives the same file (default: 1)')
-  .option('--faults <share>', 'the share of claims with a fault, such as 0.05 or 5%')
-  .addOption(new Option('--edits <level>', 'the level that finds every fault (default: guide)').choices(EDIT_LEVELS))
-  .option('--sender <id>', "ISA06, the batch's sender, or an eligibility file's COBA ID")
-  .option('--receiver <id>', "ISA08, or the batch's receiver")
-  .option('--now <iso-time>', "the file's date; its dates of service come before it")
-  .option('--test', 'mark the file as a test (ISA15, or field 702)')
-  .option('--lines', 'put each segment on a line of its own')
-  .option('--flat', 'write the flat file that it would become, as a claims system sends it')
-  .addOption(outOption())
-  .action(async (kind: string, flags: GenerateFlags) => {
-    const { runGenerate } = await import('./actions/generate.js');
-    await runGenerate(kind, flags);
-  });
-
-program
-  .command('layout')
-  .description('print a flat layout as a table, CSV or a COBOL copybook')
-  .argument('[name]', 'such as 837P, NCPDP or CTR; leave it out for the list')
-  .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'csv', 'copybook']).default('table'))
-  .option('--config <file>', 'apply the layout overrides of a claimgate.yaml')
-  .action(async (name: string | undefined, flags: LayoutFlags) => {
-    const { printLayout } = await import('./actions/layout.js');
-    process.stdout.write(await printLayout(name, flags));
-  });
-
-addReadingCommands(program);
-addGatewayCommands(program);
-addAccountCommands(program);
-addCodesCommands(program);
-addProviderCommands(program);
-addEditCommands(program);
-addReportCommands(program);
-addSimulateCommand(program);
-arrangeHelp(program);
 
 // A reader that has seen enough, such as `head`, must not stop a translation halfway.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -108,9 +45,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(EXIT_FAILURE);
 });
 
-export async function runProgram(): Promise<void> {
+export async function runProgram(args = process.argv.slice(2)): Promise<void> {
   try {
-    await program.parseAsync();
+    await createProgram().parseAsync(args, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) process.stderr.write(`claimgate: ${describeFailure(error)}\n`);
     process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT_FAILURE;

@@ -4,7 +4,6 @@ import { dirname } from 'node:path';
 import { isMap, isNode, isScalar, parseDocument } from 'yaml';
 import { UsageError } from '../core/errors.js';
 import { readTextFile } from '../core/text-file.js';
-import { makeMailboxes } from '../site/mailboxes.js';
 import { ignoring, syncFolder } from '../transport/durable.js';
 import { type Config, readConfig } from './config.js';
 
@@ -34,9 +33,7 @@ export async function addPartner(configPath: string, name: string, partner: NewP
     throw new UsageError(`${name} was not added: ${error.message.replace(draft, '').replace(/^:\d+: /, '')}`);
   }
   await syncFolder(dirname(path));
-  const config = readConfig(configPath);
-  await makeMailboxes(config);
-  return config;
+  return readConfig(configPath);
 }
 
 function withPartner(text: string, name: string, partner: NewPartner): string {

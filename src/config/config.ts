@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type Document, isCollection, isMap, isNode, isPair, isScalar, LineCounter, parseDocument, visit } from 'yaml';
-import type { core } from 'zod';
 import { UsageError } from '../core/errors.js';
 import { readTextFile } from '../core/text-file.js';
-import { findSharedFolder } from './remote-schema.js';
-import { type ConfigFile, type Conflict, findConflict, ID_KEYS, SCHEMA, type Secret } from './schema.js';
+import type { Secret } from '../transport/transport.js';
+import { type Conflict, findConflict, findSharedFolder } from './conflicts.js';
+import { explain } from './explain.js';
+import { type ConfigFile, ID_KEYS, SCHEMA } from './schema.js';
 
 export const DEFAULT_CONFIG = 'claimgate.yaml';
 
@@ -73,12 +74,6 @@ function toPlain(document: Document, refuseAt: (offset: number, problem: string)
   } catch (error) {
     throw refuseAt(0, (error as Error).message);
   }
-}
-
-function explain(issue: core.$ZodRawIssue): string | undefined {
-  if (issue.code === 'invalid_type' && issue.input === undefined) return 'required, and missing';
-  if (issue.code !== 'unrecognized_keys') return undefined;
-  return `not a setting; the settings are ${Object.keys((issue.inst as core.$ZodObject)._zod.def.shape).join(', ')}`;
 }
 
 /** Of the key, or of as much of its path as the file has. */

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { makeMailboxes } from '../site/mailboxes.js';
 import { makeFolder } from '../transport/durable.js';
 import { type Config, DEFAULT_CONFIG, readConfig } from './config.js';
 
@@ -45,13 +44,11 @@ systems:
 #   - { from: "16003", to: "16013", on: 2016-07-01 }
 `;
 
-/** Writes a working configuration, unless the folder has one, and makes its mailboxes. */
+/** Writes a working configuration, unless the folder has one. */
 export async function init(folder: string): Promise<{ readonly config: Config; readonly created: boolean }> {
   const path = join(folder, DEFAULT_CONFIG);
   const created = !existsSync(path);
   await makeFolder(resolve(folder));
   if (created) await writeFile(path, TEMPLATE, { flag: 'wx', mode: 0o600 });
-  const config = readConfig(path);
-  await makeMailboxes(config);
-  return { config, created };
+  return { config: readConfig(path), created };
 }

@@ -7,3 +7,6 @@ export function insurersOf({ partners }: Pick<Config, 'partners'>): Insurers {
   );
   return new Map(all.map((it) => [it.cobaId, it]));
 }
+
+export const isInsurer = ({ partners }: Pick<Config, 'partners'>, mailbox: string): boolean =>
+  Object.hasOwn(partners, mailbox) && partners[mailbox].insurers.length > 0;

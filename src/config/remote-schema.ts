@@ -1,56 +1,19 @@
-// A mailbox's `push` and `poll` keys. docs/sftp-client.md describes each.
-import { posix } from 'node:path';
+// A mailbox's `push` and `poll`: the keys of a transport, and those that every transport shares.
 import { z } from 'zod';
-import type { ConfigFile, Conflict, Secret } from './schema.js';
+import { transportOf } from '../transport/registry.js';
+import { explain } from './explain.js';
 
-const A_DAY_MS = 86_400_000;
-const FINGERPRINT = 'expected a fingerprint that starts with SHA256:, as "claimgate connect" shows it';
-const fingerprint = z.string().regex(/^SHA256:[A-Za-z0-9+/]{43}$/, FINGERPRINT);
-const NO_LOGIN = 'expected a privateKey or a password';
-const canLogIn = (it: { privateKey?: Secret; password?: Secret }): boolean => Boolean(it.privateKey ?? it.password);
-
-/** Takes the schema of a secret, since the file that has it imports this one. */
-export function remoteKeys(secret: z.ZodType<Secret>) {
-  const server = {
-    host: z.string().min(1, 'expected a host'),
-    port: z.int().min(1).max(65_535).default(22),
-    username: z.string().min(1, 'expected a user name'),
-    hostKey: z.union([fingerprint, z.array(fingerprint)], FINGERPRINT).optional(),
-    privateKey: secret.optional(),
-    passphrase: secret.optional(),
-    password: secret.optional(),
-    folder: z.string().min(1, 'expected a folder'),
-    stallMs: z.int().min(100).max(A_DAY_MS).default(30_000),
-  };
-  const attempts = z.int().min(1).default(20);
-  const everyMs = z.int().min(10).max(A_DAY_MS).default(60_000);
-  return {
-    push: z
-      .strictObject({ ...server, attempts })
-      .refine(canLogIn, NO_LOGIN)
-      .optional(),
-    poll: z
-      .strictObject({ ...server, everyMs })
-      .refine(canLogIn, NO_LOGIN)
-      .optional(),
-  };
+function remote<Shared extends z.ZodRawShape>(shared: Shared) {
+  return z.unknown().transform((value, context) => {
+    const { data, error } = transportOf(value)
+      .schema.safeExtend(shared as z.ZodRawShape)
+      .safeParse(value, { error: explain });
+    for (const issue of error?.issues ?? []) context.issues.push({ ...issue, input: value } as z.core.$ZodRawIssue);
+    return data as z.infer<z.ZodObject<Shared>>;
+  });
 }
 
-/** A poll removes what it takes, so it would take back what was pushed, or take another mailbox's files as its own. */
-export function findSharedFolder(config: ConfigFile): Conflict | undefined {
-  const polled = new Map<string, string>();
-  for (const direction of ['poll', 'push'] as const) {
-    for (const role of ['partners', 'systems'] as const) {
-      for (const [name, { [direction]: remote }] of Object.entries(config[role])) {
-        if (!remote) continue;
-        const { host, port, username, folder } = remote;
-        const place = JSON.stringify([host.toLowerCase(), port, username, posix.normalize(`${folder}/`)]);
-        const rival = polled.get(place);
-        if (rival)
-          return { path: [role, name, direction, 'folder'], message: `${rival} polls this folder; use another` };
-        if (direction === 'poll') polled.set(place, `${role}.${name}`);
-      }
-    }
-  }
-  return undefined;
-}
+export const remoteKeys = {
+  push: remote({ attempts: z.int().min(1).default(20) }).optional(),
+  poll: remote({ everyMs: z.int().min(10).max(86_400_000).default(60_000) }).optional(),
+};

@@ -4,6 +4,7 @@ import { parseIsoTime, stampOf } from '../core/dates.js';
 import { isNpi } from '../edits/identifiers.js';
 import { EDIT_LEVELS, PAPER_SOURCES } from '../edits/levels.js';
 import { REJECT_SCOPES } from '../translate/settings.js';
+import { secret } from '../transport/transport.js';
 import { partnerDrop, systemDrop } from './drop-schema.js';
 import { FLAT_KINDS } from './flat-kinds.js';
 import { insurer } from './insurer-schema.js';
@@ -38,13 +39,6 @@ const delimiter = z
   );
 const separator = delimiter.refine((char) => char !== '\n', 'only the terminator may be a line break');
 
-/** A value that need not stand in the file. */
-export const secret = z.union(
-  [z.strictObject({ env: z.string().min(1) }), z.strictObject({ file: path })],
-  'expected { env: NAME } or { file: PATH }',
-);
-export type Secret = z.infer<typeof secret>;
-
 const listener = z.strictObject({ host: z.string().default('127.0.0.1'), port: z.int().min(0).max(65_535) });
 
 const httpKeys = {
@@ -57,7 +51,7 @@ const httpKeys = {
 };
 
 const mailbox = {
-  ...remoteKeys(secret),
+  ...remoteKeys,
   mode: z.enum(MODES).default('production'),
   trigger: z
     .string()
@@ -145,52 +139,3 @@ export const SCHEMA = z.strictObject({
 export type ConfigFile = z.infer<typeof SCHEMA>;
 export type Partner = z.infer<typeof partner>;
 export type System = z.infer<typeof system>;
-
-export interface Conflict {
-  readonly path: readonly (string | number)[];
-  readonly message: string;
-}
-
-/** What would make a sender or a route ambiguous. */
-export function findConflict({ partners, systems, workloadChanges }: ConfigFile): Conflict | undefined {
-  const owners = new Map<string, string>();
-  const claims: [key: string, owner: string, path: Conflict['path'], what: string][] = [];
-  for (const [name, { ids, insurers }] of Object.entries(partners)) {
-    claims.push([`mailbox ${name.toLowerCase()}`, `partners.${name}`, ['partners', name], 'this mailbox']);
-    for (const [at, it] of ids.entries())
-      claims.push([`id ${it}`, `partners.${name}`, ['partners', name, 'ids', at], it]);
-    for (const [at, { cobaId }] of insurers.entries()) {
-      const path = ['partners', name, 'insurers', at];
-      claims.push([`coba ${cobaId}`, path.join('.'), [...path, 'cobaId'], `COBA ID ${cobaId}`]);
-    }
-  }
-  for (const [name, { workloads, receives, mode }] of Object.entries(systems)) {
-    claims.push([`mailbox ${name.toLowerCase()}`, `systems.${name}`, ['systems', name], 'this mailbox']);
-    for (const [at, it] of workloads.entries()) {
-      for (const kind of receives)
-        claims.push([
-          `${mode} ${kind} ${it}`,
-          `systems.${name}`,
-          ['systems', name, 'workloads', at],
-          `the ${kind} for ${it}`,
-        ]);
-    }
-  }
-  for (const [at, { from }] of workloadChanges.entries())
-    claims.push([`change ${from}`, `workloadChanges.${at}`, ['workloadChanges', at], `a change of ${from}`]);
-  for (const [key, owner, path, what] of claims) {
-    const rival = owners.get(key) ?? owner;
-    if (rival !== owner) return { path, message: `${what} belongs to ${rival} already` };
-    owners.set(key, owner);
-  }
-  const circular = workloadChanges.findIndex(({ from, to }) => {
-    let next: string | undefined = to;
-    for (let steps = 0; next !== undefined && next !== from && steps < workloadChanges.length; steps++) {
-      next = workloadChanges.find((change) => change.from === next)?.to;
-    }
-    return next === from;
-  });
-  return circular < 0
-    ? undefined
-    : { path: ['workloadChanges', circular], message: 'this change leads back to its own number' };
-}

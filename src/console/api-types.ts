@@ -3,10 +3,11 @@ import type { Finding } from '../core/findings.js';
 import type { Report } from '../core/report.js';
 import type { EditEntry } from '../edits/describe.js';
 import type { ClaimStory } from '../operator/claims.js';
+import type { Today } from '../operator/days.js';
 import type { ErrorFilter } from '../operator/error-reports.js';
 import type { FileFilter, FileList, FileStory } from '../operator/files.js';
 import type { ClosedDay } from '../operator/reconciliation.js';
-import type { Status, Today } from '../operator/status.js';
+import type { Status } from '../operator/status.js';
 import type { BlockView, FileView } from '../operator/views.js';
 import type { ErrorRate, TopError } from '../reports/error-reports.js';
 

@@ -9,7 +9,7 @@ import { Refusal } from '../transport/sftp-server/paths.js';
 import { bearerOf } from './access.js';
 import { callerOfToken } from './accounts.js';
 import { HttpError } from './http-error.js';
-import type { ServerParts } from './server.js';
+import type { ServerParts } from './server-parts.js';
 
 type Named = { Params: { name: string } };
 

@@ -3,8 +3,7 @@ import cookie from '@fastify/cookie';
 import swagger from '@fastify/swagger';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import { UsageError } from '../core/errors.js';
-import { describeError, type Logger } from '../site/log.js';
-import type { Site } from '../site/site.js';
+import { describeError } from '../site/log.js';
 import { guardRoutes } from './access.js';
 import { HttpError } from './http-error.js';
 import { addLoginRoutes } from './login-routes.js';
@@ -13,6 +12,7 @@ import { OPENAPI } from './openapi.js';
 import { addOperatorRoutes } from './operator-routes.js';
 import { addPages } from './pages.js';
 import { addPartnerRoutes } from './partner-routes.js';
+import type { ServerParts } from './server-parts.js';
 import { Sessions } from './sessions.js';
 
 const HEADERS = {
@@ -26,13 +26,6 @@ const HEADERS = {
 };
 
 const SILENT_MS = 120_000;
-
-export interface ServerParts {
-  readonly site: () => Site;
-  readonly log: Logger;
-  readonly onUpload: () => void;
-  readonly tls?: { readonly cert: Buffer; readonly key: Buffer };
-}
 
 export function createServer(parts: ServerParts): FastifyInstance {
   const { site, log, tls } = parts;

@@ -8,7 +8,8 @@ import type { Service } from '../gateway/gateway.js';
 import { describeError, type Logger } from '../site/log.js';
 import type { Site } from '../site/site.js';
 import { codeOfError } from '../transport/durable.js';
-import { createServer, type ServerParts } from './server.js';
+import { createServer } from './server.js';
+import type { ServerParts } from './server-parts.js';
 
 function readTls(config: Config): ServerParts['tls'] {
   const paths = config.http?.tls;

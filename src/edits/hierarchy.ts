@@ -1,7 +1,8 @@
 // HL and LX order.
 import { quote } from '../core/text.js';
 import { elementOf, type FaultSink } from '../x12/fault.js';
-import { codeOf, Segment } from '../x12/segment.js';
+import { codeOf } from '../x12/packed-code.js';
+import { Segment } from '../x12/segment.js';
 import { ANY_LOOP, type Watch } from '../x12/watch.js';
 
 const HAS_CHILDREN = codeOf('1');

@@ -7,9 +7,10 @@ import { settle } from '../translate/settings.js';
 import { isDiskFull, makeFolder } from '../transport/durable.js';
 import { logInactiveEdits } from './inactive-edits.js';
 import { nextConfig } from './reload.js';
-import { type Cluster, type RunMode, singleProcess, type WorkSite } from './scheduling/cluster.js';
+import type { Cluster, RunMode, WorkSite } from './scheduling/cluster.js';
 import { Incidents } from './scheduling/incidents.js';
 import { RunContext } from './scheduling/run-context.js';
+import { singleProcess } from './scheduling/single-process.js';
 import { WorkLoop } from './work-loop.js';
 
 /** A server that runs beside the gateway. */
@@ -126,7 +127,7 @@ export class Gateway {
       await logStrayFolders(config, this.log);
       await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
       // A node does so in its loop, each time that another has gone.
-      if (cluster.node === undefined) await workLoop.cleanUpAfterDeadNodes();
+      if (cluster.node === undefined) await workLoop.housekeeping.cleanUpAfterDeadNodes();
       await this.startServices(mode, startHttp);
       this.started = true;
       this.log.info({ mailboxes: mailboxesOf(config).length }, 'gateway started');
@@ -178,7 +179,7 @@ export class Gateway {
         this.reloadWanted = true;
         this.reloadAt = performance.now() + RELOAD_AGAIN_MS;
       }
-      // A trouble is logged only when it is new, and each refused edit has a cause of its own.
+      // An incident is logged only when it is new, and each refused edit has a cause of its own.
       this.log.warn({ cause: describeError(error) }, 'the old configuration is kept');
       await this.incidents.report('reload', 'reload the configuration', error, {});
     }

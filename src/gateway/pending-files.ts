@@ -6,12 +6,11 @@ import type { FileRow } from '../ledger/schema.js';
 import { describeError } from '../site/log.js';
 import { codeOfError } from '../transport/durable.js';
 import { ControlNumbers } from './commit/control-numbers.js';
-import { processFile } from './commit/translate-and-commit.js';
-import { isItsTurn } from './handlers/eligibility/order.js';
+import { handlerOf, isItsTurn } from './handlers/registry.js';
 import type { Task } from './scheduling/cluster.js';
+import { LARGE_FILE_BYTES } from './scheduling/lanes.js';
 import { withCleanUpNote } from './scheduling/nodes/leftovers.js';
 import type { RunContext } from './scheduling/run-context.js';
-import { LARGE_FILE_BYTES } from './translation/translator.js';
 
 const keyOf = (id: number): string => `file ${id}`;
 
@@ -38,8 +37,8 @@ export class PendingFiles {
     return tasks;
   }
 
-  /** Ends the troubles of files that another node has translated. */
-  async review(): Promise<void> {
+  /** Ends the incidents of files that another node has translated. */
+  async clearResolvedIncidents(): Promise<void> {
     const { incidents } = this.context;
     const ids = incidents.endingsOf('file ').map(Number);
     if (ids.length === 0) return;
@@ -59,7 +58,7 @@ export class PendingFiles {
     const { site, log, signal } = this.context;
     const { node } = site;
     const file = { ...row, node };
-    const translate = () => processFile(site, file, this.numbers, signal);
+    const translate = async () => (await handlerOf(site.config, file)).process(site, file, signal, this.numbers);
     try {
       const outcome = await (node === undefined ? translate() : withCleanUpNote(site, node, file, translate));
       if (outcome.verdict !== 'accepted' || outcome.hold !== undefined) this.onRejection();

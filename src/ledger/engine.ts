@@ -1,6 +1,5 @@
 // What the two engines do differently, as far as the rest of the gateway needs to know.
 import { type Kysely, PostgresAdapter } from 'kysely';
-import type { Ledger } from './schema.js';
 
 export type Engine = 'sqlite' | 'postgres';
 
@@ -23,21 +22,27 @@ export function showLocation(location: string): string {
  * Transactions run one at a time. On PostgreSQL this one runs beside the others, so it suits only what they do not
  * depend on, such as rows that count for nothing until their file's commit.
  */
-export function sideTransaction<T>(ledger: Ledger, work: (within: Ledger) => Promise<T>): Promise<T> {
+export function sideTransaction<Tables, T>(
+  ledger: Kysely<Tables>,
+  work: (within: Kysely<Tables>) => Promise<T>,
+): Promise<T> {
   return ledger.transaction().setIsolationLevel('read committed').execute(work);
 }
 
 /** Reads the ledger as it was at one moment, for as long as it takes. On PostgreSQL it holds up no writer. */
-export function readSnapshot<T>(ledger: Ledger, read: (within: Ledger) => Promise<T>): Promise<T> {
+export function readSnapshot<Tables, T>(
+  ledger: Kysely<Tables>,
+  read: (within: Kysely<Tables>) => Promise<T>,
+): Promise<T> {
   return ledger.transaction().setIsolationLevel('repeatable read').setAccessMode('read only').execute(read);
 }
 
 /** PostgreSQL's: no connection, a conflict, no room, a shutdown, an I/O error, a standby, a timeout. */
-const PASSING_STATES = /^(08(?!P01)...|40...|53...|57...|58030|25006|25P03|55P03)$/;
-const PASSING_SQLITE = /^SQLITE_(FULL|BUSY|IOERR|CANTOPEN|NOMEM)/;
+const TRANSIENT_STATES = /^(08(?!P01)...|40...|53...|57...|58030|25006|25P03|55P03)$/;
+const TRANSIENT_SQLITE = /^SQLITE_(FULL|BUSY|IOERR|CANTOPEN|NOMEM)/;
 
 /** Whether the database is at fault and not the work, which may be tried again. A commit that fails so may have held. */
 export function isLedgerOutage(error: unknown): boolean {
   const code = String((error as { code?: unknown } | undefined)?.code);
-  return PASSING_STATES.test(code) || PASSING_SQLITE.test(code);
+  return TRANSIENT_STATES.test(code) || TRANSIENT_SQLITE.test(code);
 }

@@ -13,7 +13,7 @@ const CONNECT_MS = 10_000;
 const KEEP_ALIVE_SECONDS = 10;
 
 /** Advisory locks belong to one database, and so to one ledger. */
-const LOCKS = { write: 1, upkeep: 2 } as const;
+const LOCKS = { write: 1, maintenance: 2 } as const;
 type LockName = keyof typeof LOCKS;
 /** The arguments of an advisory lock's function. The first is "CLMG". */
 export const lockKey = (name: LockName): string => `${0x434c4d47}, ${LOCKS[name]}`;

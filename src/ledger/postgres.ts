@@ -120,7 +120,7 @@ export async function lockMaintenance(url: string): Promise<{ release(): Promise
   const release = (): Promise<void> => connection.release().then(() => pool.end());
   let taken = false;
   try {
-    [{ taken }] = (await connection.run(`select pg_try_advisory_lock(${lockKey('upkeep')}) as taken`)).rows as {
+    [{ taken }] = (await connection.run(`select pg_try_advisory_lock(${lockKey('maintenance')}) as taken`)).rows as {
       taken: boolean;
     }[];
     return taken ? { release } : undefined;

@@ -1,5 +1,5 @@
 // The 60-byte key that starts each NCPDP flat record (CR 6731).
-import type { NcpdpMap, RecordSpec } from './map.js';
+import type { NcpdpMap, RecordSpec } from './spec.js';
 import { CLAIM, KEY_BYTES } from './wire.js';
 
 const KIND = 24;

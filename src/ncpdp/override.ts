@@ -1,6 +1,6 @@
 // What a user's ncpdp.layout may change: where a field stands and how wide it is, but not what it means.
 import { UsageError } from '../core/errors.js';
-import type { FieldSpec, RecordSpec } from './map.js';
+import type { FieldSpec, RecordSpec } from './spec.js';
 import { KEY_BYTES } from './wire.js';
 
 /** The wire has no decimal point, so other decimals would be another amount. */

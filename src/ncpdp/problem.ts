@@ -1,6 +1,6 @@
 import { type Excerpt, excerptOf, type Finding, type Severity } from '../core/findings.js';
 import { decodeText } from '../core/text.js';
-import type { FieldSpec } from './map.js';
+import type { FieldSpec } from './spec.js';
 import { showSeparators } from './wire.js';
 
 /** A stretch of a wire record. */

@@ -3,7 +3,7 @@ import type { Field } from '../records/layout.js';
 import { encodeDecimal } from '../records/picture.js';
 import { fitsField, readCents, readText } from '../records/record.js';
 import { type Key, spellKey } from './key.js';
-import type { FieldSpec, RecordSpec } from './map.js';
+import type { FieldSpec, RecordSpec } from './spec.js';
 import { KEY_BYTES } from './wire.js';
 
 /** Why a transmission's flat record cannot be spelled as the wire has it, if it cannot. */

@@ -2,8 +2,9 @@ import { readWhole } from '../core/decimal.js';
 import type { Cents } from '../core/money.js';
 import { decodeText, plural, quote } from '../core/text.js';
 import { isBlank, readCents } from '../records/record.js';
-import { type FieldSpec, type Group, type RecordSpec, tagOf } from './map.js';
+import { tagOf } from './map.js';
 import { type Problem, type Span, titleOf } from './problem.js';
+import type { FieldSpec, Group, RecordSpec } from './spec.js';
 import { placeValue } from './values.js';
 import { FIELD, KEY_BYTES } from './wire.js';
 

@@ -2,9 +2,10 @@ import { type Cents, formatCents } from '../core/money.js';
 import { plural, quote } from '../core/text.js';
 import { isLowerCase, upperCase } from '../core/upper-case.js';
 import { isBlank } from '../records/record.js';
-import { type NcpdpMap, type RecordSpec, SYNTAX_ERROR } from './map.js';
+import { SYNTAX_ERROR } from './map.js';
 import { isRejection, type Problem } from './problem.js';
 import { NcpdpSegment } from './segment.js';
+import type { NcpdpMap, RecordSpec } from './spec.js';
 import {
   CLAIM,
   COMPOUND,

@@ -3,7 +3,7 @@ import { isTime, readDate } from '../core/dates.js';
 import { isDigit } from '../core/decimal.js';
 import { decodeText, foldToAscii, oneOf, quote } from '../core/text.js';
 import { LAST_DIGITS, overpunch, type Picture } from '../records/picture.js';
-import type { FieldSpec } from './map.js';
+import type { FieldSpec } from './spec.js';
 
 const ZERO = 0x30;
 

@@ -2,8 +2,8 @@
 import { readWhole } from '../core/decimal.js';
 import { withoutEndBlanks } from '../core/text.js';
 import { isBlank } from '../records/record.js';
-import type { FieldSpec, RecordSpec } from './map.js';
 import { titleOf } from './problem.js';
+import type { FieldSpec, RecordSpec } from './spec.js';
 import type { Segments, Transmission } from './transmission.js';
 import { KEY_BYTES, TRANSMISSION_HEADER_BYTES } from './wire.js';
 

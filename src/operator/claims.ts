@@ -1,9 +1,9 @@
 // One claim's story, and its store-and-forward copy.
 import type { Selectable } from 'kysely';
+import { CLAIM_KINDS } from '../config/flat-kinds.js';
 import { UsageError } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import { decodeText, quote } from '../core/text.js';
-import { CLAIM_KINDS } from '../gateway/translation/job.js';
 import type { ClaimTable, FileRow } from '../ledger/schema.js';
 import { originalPath } from '../site/archive.js';
 import { checksumOf } from '../site/checksums.js';

@@ -1,9 +1,9 @@
 // What partners sent on each of the last days.
 import { type RawBuilder, sql } from 'kysely';
+import type { Total } from '../core/report.js';
 import { centsOf } from '../ledger/expressions.js';
 import { localDate, type Site } from '../site/site.js';
 import { startOfDay } from './files.js';
-import type { Today } from './status.js';
 import { less, NOT_CLAIMS, totalOf } from './views.js';
 
 const unitsOf = (column: string): RawBuilder<number> => sql`coalesce(sum(${sql.ref(column)}), 0)`;
@@ -45,4 +45,10 @@ export async function readDays({ config, ledger }: Site, count: number): Promise
     await new Promise(setImmediate);
   }
   return days;
+}
+
+/** The files that partners sent today. */
+export interface Today extends Readonly<Record<'received' | 'accepted' | 'rejected' | 'receipted', Total>> {
+  readonly date: string;
+  readonly files: number;
 }

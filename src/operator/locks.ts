@@ -1,5 +1,5 @@
 // To test the gateway's lock is to hold it for a moment, which would make a gateway that is starting fail. So commands
-// go near it only while they share a second lock, the door, and "claimgate run" takes the door for itself first.
+// go near it only while they share a second lock, the start lock, and "claimgate run" takes that one for itself first.
 import { existsSync, realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Config, ledgerLocation } from '../config/config.js';
@@ -58,7 +58,7 @@ export async function isGatewayRunning(site: Site): Promise<boolean> {
   return (await unlessRunning(site, async () => false)) ?? true;
 }
 
-/** Runs a gateway once the commands that are at the door have left. It does not wait for another gateway. */
+/** Runs a gateway once the commands that share the start lock have ended. It does not wait for another gateway. */
 export async function withStartLock<T>(config: Config, run: () => Promise<T>): Promise<T> {
   if (isPostgresUrl(ledgerLocation(config))) return run();
   const path = `${realLedger(config)}.door`;

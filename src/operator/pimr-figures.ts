@@ -1,6 +1,6 @@
 // Adds up a month's claims for PIMR.
+import { CLAIM_KINDS } from '../config/flat-kinds.js';
 import { parseCents } from '../core/money.js';
-import { CLAIM_KINDS } from '../gateway/translation/job.js';
 import type { BillTypeCounts } from '../ledger/schema.js';
 import type { PimrRow } from '../reports/pimr.js';
 import { workloadNumbers } from '../site/routing.js';

@@ -3,9 +3,9 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { sql } from 'kysely';
+import { CLAIM_KINDS } from '../config/flat-kinds.js';
 import { UsageError } from '../core/errors.js';
 import { purgeCoverage } from '../crossover/eligibility/load.js';
-import { CLAIM_KINDS } from '../gateway/translation/job.js';
 import { engineOf } from '../ledger/engine.js';
 import { recordEvent } from '../ledger/records.js';
 import type { Ledger } from '../ledger/schema.js';

@@ -1,10 +1,10 @@
 // A closed day's totals. The two sides of each equation come from different records, so that a fault in either shows.
+import { CLAIM_KINDS } from '../config/flat-kinds.js';
 import { UsageError } from '../core/errors.js';
 import { grouped } from '../core/grouped.js';
 import { formatCents } from '../core/money.js';
 import type { Total } from '../core/report.js';
 import { closeDay } from '../gateway/scheduling/close-day.js';
-import { CLAIM_KINDS } from '../gateway/translation/job.js';
 import { readSnapshot } from '../ledger/engine.js';
 import { centsOf } from '../ledger/expressions.js';
 import type { BlockRow, BlockState, Ledger } from '../ledger/schema.js';

@@ -1,9 +1,9 @@
 // What the gateway is doing, and what needs a person.
 import { readdir } from 'node:fs/promises';
-import type { Total } from '../core/report.js';
 import { type Hold, NEVER_DUE } from '../ledger/schema.js';
 import { inboundFolder, mailboxesOf } from '../site/mailboxes.js';
 import type { Site } from '../site/site.js';
+import type { Today } from './days.js';
 import { readDays } from './days.js';
 import { liveNodes, type NodeView } from './live-nodes.js';
 import { isGatewayRunning } from './locks.js';
@@ -46,12 +46,6 @@ export interface Status {
   readonly inDoubt: readonly DeliveryView[];
   readonly notices: readonly { readonly name: string; readonly since: string; readonly message: string }[];
   readonly today: Today;
-}
-
-/** The files that partners sent today. */
-export interface Today extends Readonly<Record<'received' | 'accepted' | 'rejected' | 'receipted', Total>> {
-  readonly date: string;
-  readonly files: number;
 }
 
 export async function readStatus(site: Site): Promise<Status> {

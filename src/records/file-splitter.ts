@@ -5,8 +5,8 @@ import { fromEbcdic } from './code-page.js';
 import { faultOf } from './field-checks.js';
 import { type FileMap, typeOf } from './file-map.js';
 import { FileRecord } from './file-record.js';
-import type { Framing } from './framing.js';
 import { countStrays, narrowText } from './narrow.js';
+import type { Framing } from './record-reader.js';
 import { RecordReader, unpaddedLength } from './record-reader.js';
 
 export interface FileSink {

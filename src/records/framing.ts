@@ -1,20 +1,11 @@
 // Tells from a flat file's first bytes how its records are framed and encoded.
 import { fromEbcdic } from './code-page.js';
 import { MAX_RECORD_BYTES } from './layout.js';
+import type { Framing } from './record-reader.js';
 import { RecordReader } from './record-reader.js';
 
 /** Enough to see the longest first record and the start of the second. */
 export const FRAMING_BYTES = MAX_RECORD_BYTES + 1024;
-
-export interface Framing {
-  readonly ebcdic: boolean;
-  /** `rdw` has a length word before each record, and `bdw` one before each block of those as well. */
-  readonly form: 'lines' | 'fixed' | 'rdw' | 'bdw';
-  /** Of a fixed record. */
-  readonly length: number;
-  /** Set for a claims system's file of paid claims for other insurers. */
-  readonly crossover?: true;
-}
 
 const CONTROL = /^CTR[DER]/;
 /** The key of one of a file's first two records: no loop, and an envelope segment, an internal record, ST or BHT. */

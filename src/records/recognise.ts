@@ -5,7 +5,7 @@ import { type FileMap, typeOf } from './file-map.js';
 import { fileMap, fileMaps } from './file-maps.js';
 import { FileRecord } from './file-record.js';
 import { splitRecords } from './file-splitter.js';
-import type { Framing } from './framing.js';
+import type { Framing } from './record-reader.js';
 
 export interface Recognised {
   /** The map's name. */

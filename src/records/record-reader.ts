@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import type { Finding } from '../core/findings.js';
 import { groupDigits } from '../core/text.js';
 import { FROM_EBCDIC } from './code-page.js';
-import type { Framing } from './framing.js';
+
 import { MAX_RECORD_BYTES, type RecordLayout } from './layout.js';
 import { narrowRecord } from './narrow.js';
 
@@ -148,4 +148,14 @@ export class RecordReader {
 function toLatin1(bytes: Buffer): Buffer {
   for (let at = 0; at < bytes.length; at++) bytes[at] = FROM_EBCDIC[bytes[at]];
   return bytes;
+}
+
+export interface Framing {
+  readonly ebcdic: boolean;
+  /** `rdw` has a length word before each record, and `bdw` one before each block of those as well. */
+  readonly form: 'lines' | 'fixed' | 'rdw' | 'bdw';
+  /** Of a fixed record. */
+  readonly length: number;
+  /** Set for a claims system's file of paid claims for other insurers. */
+  readonly crossover?: true;
 }

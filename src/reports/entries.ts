@@ -1,11 +1,11 @@
 // A segment or record of any format, as named fields.
 import { decodeText } from '../core/text.js';
-import type { NcpdpMap, RecordSpec } from '../ncpdp/map.js';
+import type { NcpdpMap, RecordSpec } from '../ncpdp/spec.js';
 import { DETAIL_BYTES, KEY_BYTES, showSeparators, TRANSMISSION_HEADER_BYTES } from '../ncpdp/wire.js';
 import type { Field, RecordLayout } from '../records/layout.js';
 import { isBlank, readDecimal, readText } from '../records/record.js';
 import { findStructure } from '../x12/dictionary.js';
-import type { LoopNode, SegmentNode } from '../x12/guide.js';
+import type { LoopNode, SegmentNode } from '../x12/guide-tree.js';
 import type { Segment } from '../x12/segment.js';
 
 export interface NamedValue {

@@ -6,7 +6,7 @@ import type { Segment } from '../x12/segment.js';
 import type { Entry } from './entries.js';
 import { amount, type Row, TABLES, type TableName } from './export-tables.js';
 import { X12Rows } from './export-x12.js';
-import type { Listener } from './scan.js';
+import type { Listener } from './listener.js';
 
 export class Exporter implements Listener {
   private readonly x12: X12Rows;

@@ -1,13 +1,14 @@
 // Names every segment and record, for `inspect`.
 import { printable } from '../core/text.js';
 import type { FileRecord } from '../records/file-record.js';
-import { type LoopNode, loadGuide, type SegmentNode } from '../x12/guide.js';
+import { loadGuide } from '../x12/guide.js';
+import type { LoopNode, SegmentNode } from '../x12/guide-tree.js';
 import { findTransaction, type Transaction } from '../x12/kinds.js';
 import { GE, GS, IEA, ISA, SE, type Segment, ST } from '../x12/segment.js';
 import { Walker } from '../x12/walker.js';
 import { type Entry, segmentEntry } from './entries.js';
+import type { Listener } from './listener.js';
 import { recordEntry } from './record-rows.js';
-import type { Listener } from './scan.js';
 
 const ignore = (): void => undefined;
 const ENVELOPE = [ISA, GS, GE, IEA];

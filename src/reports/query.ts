@@ -4,7 +4,7 @@ import { UsageError } from '../core/errors.js';
 import { groupDigits, quote } from '../core/text.js';
 import type { FileRecord } from '../records/file-record.js';
 import { GE, GS, IEA, ISA, SE, type Segment, ST } from '../x12/segment.js';
-import type { Listener } from './scan.js';
+import type { Listener } from './listener.js';
 
 /** node-x12 makes several objects of each element, so a set takes many times its size in memory. */
 const MAX_SET_BYTES = 5_000_000;

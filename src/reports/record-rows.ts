@@ -7,7 +7,7 @@ import type { FileRecord } from '../records/file-record.js';
 import { isFiller } from '../records/layout.js';
 import { type Entry, recordFields, unknownEntry } from './entries.js';
 import type { Row } from './export-tables.js';
-import type { Listener } from './scan.js';
+import type { Listener } from './listener.js';
 
 export interface RecordRow {
   readonly map: FileMap;

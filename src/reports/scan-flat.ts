@@ -2,17 +2,19 @@
 import { type Counter, Counters } from '../balance/counters.js';
 import { Ctr, ctrLayout } from '../balance/ctr.js';
 import { hasNcpdpVersion, readKey, specOfRecord } from '../ncpdp/key.js';
-import { expandRecord, loadNcpdpMap, type NcpdpMap, type RecordSpec } from '../ncpdp/map.js';
+import { expandRecord, loadNcpdpMap } from '../ncpdp/map.js';
+import type { NcpdpMap, RecordSpec } from '../ncpdp/spec.js';
 import { KEY_BYTES as NCPDP_KEY_BYTES } from '../ncpdp/wire.js';
 import type { RecordLayout } from '../records/layout.js';
 import type { RecordSink } from '../records/record-reader.js';
 import { findStructure } from '../x12/dictionary.js';
-import type { Guide, LoopNode } from '../x12/guide.js';
+import type { Guide } from '../x12/guide.js';
+import type { LoopNode } from '../x12/guide-tree.js';
 import { RecordDecoder, recordCode } from '../x12/record-decoder.js';
 import { KEY_BYTES } from '../x12/record-plan.js';
 import { ST } from '../x12/segment.js';
 import { type Entry, recordFields, referenceField, unknownEntry } from './entries.js';
-import type { Listener } from './scan.js';
+import type { Listener } from './listener.js';
 
 export class FlatScanner implements RecordSink {
   private counter: Counter | undefined = undefined;

@@ -4,43 +4,25 @@ import { FindingLog } from '../core/findings.js';
 import type { Report } from '../core/report.js';
 import { loadNcpdpMap } from '../ncpdp/map.js';
 import { Splitter } from '../ncpdp/splitter.js';
-import type { FileRecord } from '../records/file-record.js';
 import { RecordReader } from '../records/record-reader.js';
+import type { Source } from '../translate/input.js';
 import { Input } from '../translate/input.js';
 import { RecordFile } from '../translate/record-file.js';
 import type { Options } from '../translate/settings.js';
-import type { validate } from '../translate/translate.js';
-import type { Segment } from '../x12/segment.js';
 import { Tokenizer } from '../x12/tokenizer.js';
-import { type Entry, wireEntries } from './entries.js';
+import { wireEntries } from './entries.js';
+import type { Listener } from './listener.js';
 import { FlatScanner } from './scan-flat.js';
-
-/** Hears of everything in the file, whether the checks accept it or not. */
-export interface Listener {
-  /** Valid only during the call. */
-  segment(segment: Segment): void;
-  /** Gives the kind of a crossover file's segments, since it has no GS that would. */
-  assume?(kind: string): void;
-  /** An NCPDP segment, from the wire or from a flat file. */
-  pharmacy(entry: Entry): void;
-  /** One of a record file. */
-  record(record: FileRecord): void;
-  /** Any other record. */
-  other(entry: Entry): void;
-  /** If set, a flat file's X12 records go to `other` as they are stored, and not to `segment`. */
-  readonly keepsRecords?: boolean;
-  end(): void;
-}
 
 type Reader = Parameters<Input['pump']>[0];
 
-/** `flush` is awaited after each chunk. `check` is handed in, since crossover's own stands beside this folder. */
+/** `flush` is awaited after each chunk. `check` is handed in, since this folder may not import src/validate.ts. */
 export async function scan(
   source: AsyncIterable<Buffer>,
   options: Options,
   listener: Listener,
   flush: () => Promise<void>,
-  check: typeof validate,
+  check: (source: Source, options: Options) => Promise<Report>,
 ): Promise<Report> {
   const copy = new PassThrough();
   const checks = check(copy, options);

@@ -1,8 +1,8 @@
 // Reads the claims of an 837 or NCPDP block, and has each paid.
 import { unpadded } from '../core/spelling.js';
 import { specOfRecord } from '../ncpdp/key.js';
-import type { NcpdpMap } from '../ncpdp/map.js';
 import { NcpdpRecord } from '../ncpdp/record.js';
+import type { NcpdpMap } from '../ncpdp/spec.js';
 import { CLAIM, INSURANCE, PATIENT, PRICING } from '../ncpdp/wire.js';
 import type { Guide } from '../x12/guide.js';
 import type { Answer, Responder } from './answer.js';

@@ -2,8 +2,8 @@
 import { type Cents, formatCents } from '../core/money.js';
 import { batchHeader, batchTrailer, blankRecord } from '../crossover/ncpdp/writer.js';
 import type { Key } from '../ncpdp/key.js';
-import type { NcpdpMap } from '../ncpdp/map.js';
 import type { NcpdpRecord } from '../ncpdp/record.js';
+import type { NcpdpMap } from '../ncpdp/spec.js';
 import { CLAIM, COB } from '../ncpdp/wire.js';
 import type { CrossoverBlock } from './crossover-block.js';
 import { type Claim, paymentOf } from './remittance.js';

@@ -2,9 +2,9 @@ import type { Cents } from '../core/money.js';
 import type { RecordLayout } from '../records/layout.js';
 import { fieldOf, readDecimal, readText, writeFields } from '../records/record.js';
 import type { Guide } from '../x12/guide.js';
+import { codeOf } from '../x12/packed-code.js';
 import { RecordDecoder, recordCode } from '../x12/record-decoder.js';
 import { KEY_BYTES, type RecordPlan } from '../x12/record-plan.js';
-import { codeOf } from '../x12/segment.js';
 
 type Values = Readonly<Record<string, string>>;
 

@@ -16,8 +16,8 @@ export async function* simulate(
 ): AsyncGenerator<Outcome> {
   const known = Object.keys(config.systems);
   if (known.length === 0) throw new UsageError(`${config.path} has no systems to stand in for`);
-  const stranger = names.find((name) => !known.includes(name));
-  if (stranger !== undefined) throw new UsageError(`${quote(stranger)} is not a system; name ${oneOf(known)}`);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new UsageError(`${quote(unknown)} is not a system; name ${oneOf(known)}`);
   await makeMailboxes(config);
   const systems: SimulatedSystem[] = [];
   try {

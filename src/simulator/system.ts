@@ -79,15 +79,15 @@ export class SimulatedSystem {
       const { counts, files } = await respond(config, memory, join(this.received, taken), workFolder);
       const stem = `${parse(about.file).name}-${taken.slice(TAKEN.length, TAKEN.length + TOKEN_LENGTH - 1)}`;
       const answers = files.map(({ ending }) => `${stem}.${ending}`);
-      const parcels: Staged[] = [];
+      const staged: Staged[] = [];
       const stage = async (name: string, path?: string): Promise<unknown> =>
-        parcels.push({ name, staged: await outbox.stage({ path, firstRecord: undefined }) });
+        staged.push({ name, staged: await outbox.stage({ path, firstRecord: undefined }) });
       for (const [at, name] of answers.entries()) {
         await stage(name, files[at].path);
         if (trigger) await stage(name + trigger);
       }
       await outbox.sync();
-      memory.hold(taken, parcels);
+      memory.hold(taken, staged);
       memory.end(true);
       await this.deliver();
       return { ...about, ...counts, answers };

@@ -1,30 +1,11 @@
-import type { Insertable } from 'kysely';
 import { Ctr, ctrLayout } from '../balance/ctr.js';
-import type { NotedBlock } from '../gateway/translation/job.js';
-import type { BlockTable, FileRow, Hold, Ledger } from '../ledger/schema.js';
+import type { Hold, Ledger } from '../ledger/schema.js';
 import { writeFields } from '../records/record.js';
 
 export const ctrOf = (text: string): Ctr => new Ctr(Buffer.from(text, 'latin1'), 0);
 
 export function amendCtr(text: string, values: Readonly<Record<string, string>>): string {
   return writeFields(Buffer.from(text, 'latin1'), ctrLayout(), values).toString('latin1');
-}
-
-/** The columns that a block has from its CTR and its count. */
-export function blockColumns(file: FileRow, block: NotedBlock): Omit<Insertable<BlockTable>, 'state'> {
-  const ctr = ctrOf(block.ctr);
-  return {
-    file_id: file.id,
-    ordinal: block.ordinal,
-    interchange: block.interchange ?? null,
-    direction: file.role === 'partner' ? 'to-system' : 'from-system',
-    tracking_id: ctr.text('CTR17'),
-    kind: block.kind,
-    receiver: ctr.text('CTR06'),
-    usage: ctr.text('CTR11'),
-    ctr: block.ctr,
-    ...block.totals,
-  };
 }
 
 /** A file is held while any of its blocks is, or for a cause of its own. */

@@ -1,6 +1,6 @@
 // Records a job's outputs in the ledger, and names them for their mailboxes.
 import { parse } from 'node:path';
-import type { Written } from '../gateway/translation/job.js';
+import type { OutputKind } from '../core/report.js';
 import { insertRows, queueDelivery } from '../ledger/records.js';
 import type { FileRow, Ledger } from '../ledger/schema.js';
 import { folderOf } from './archive.js';
@@ -45,4 +45,17 @@ export async function sendOutput(
     output.envelopes.map((number) => ({ number, file_id: file.id, output_id: outputId, mailbox })),
   );
   return outputId;
+}
+
+/** An eligibility file's two answers, the Claims Response File, the Detailed Error Report, and what follows from it. */
+export type CrossoverOutputKind = 'ack' | 'results' | 'crf' | 'der' | 'notice' | 'csv';
+
+export interface Written {
+  /** Its ending. */
+  readonly kind: OutputKind | CrossoverOutputKind;
+  /** In the job's folder. */
+  readonly name: string;
+  readonly bytes: number;
+  /** The ISA13s and GS06s given out for it. */
+  readonly envelopes: readonly number[];
 }

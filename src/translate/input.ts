@@ -3,7 +3,7 @@ import { UsageError } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import { fromEbcdic } from '../records/code-page.js';
 import { FRAMING_BYTES } from '../records/framing.js';
-import type { Progress } from './settings.js';
+
 import { type Content, detectEncoding, type Encoding, identify, type LayoutChoice } from './sniff.js';
 
 /** A path, the bytes themselves, or a stream of them. */
@@ -156,4 +156,10 @@ async function* transcode(chunks: Chunks, encoding: Encoding, mark: number): Chu
     else yield encoding === 'ebcdic' ? fromEbcdic(bytes) : bytes;
   }
   if (decoder) yield Buffer.from(decoder.decode());
+}
+
+export interface Progress {
+  readonly bytes: number;
+  /** The input's size, where that is known. */
+  readonly total: number | undefined;
 }

@@ -10,7 +10,7 @@ import { FileChecks } from '../records/file-checks.js';
 import { type FileMap, textAt, typeOf } from '../records/file-map.js';
 import { FileRecord } from '../records/file-record.js';
 import { splitRecords } from '../records/file-splitter.js';
-import type { Framing } from '../records/framing.js';
+import type { Framing } from '../records/record-reader.js';
 import type { Input } from './input.js';
 import type { Options } from './settings.js';
 

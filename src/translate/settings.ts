@@ -7,18 +7,11 @@ import { NO_CODE_SETS } from '../edits/code-sets/code-set.js';
 import { openCodeSets } from '../edits/code-sets/folder.js';
 import type { Edit } from '../edits/edit.js';
 import { EDIT_LEVELS, type EditLevel, PAPER_SOURCES, type PaperSource } from '../edits/levels.js';
-import type { Framing } from '../records/framing.js';
+import type { Progress } from './input.js';
 import { checkLayoutOverrides } from './layout-overrides.js';
 import type { Observer } from './observer.js';
-import type { Reading, Run } from './pipelines/pipeline.js';
 
 export const REJECT_SCOPES = ['claim', 'set'] as const;
-
-export interface Progress {
-  readonly bytes: number;
-  /** The input's size, where that is known. */
-  readonly total: number | undefined;
-}
 
 export interface Options {
   /** `guide` by default. */
@@ -52,8 +45,6 @@ export interface Settings extends EditChoice {
   readonly rejectScope: (typeof REJECT_SCOPES)[number];
   readonly layouts: string | undefined;
   readonly observer?: Observer;
-  /** Crossover's code stands below this folder's, so its check is handed in. */
-  readonly checkCrossover?: (run: Run, framing: Framing) => Promise<Reading>;
   /** ISA13 or GS06 of an acknowledgment. */
   nextInterchange(kind: string): number;
   /** For the input's `ordinal`th accepted claim, from 1. */
@@ -76,8 +67,7 @@ export function settle({
   layouts,
   codeSets,
   enrolment,
-  checkCrossover,
-}: Options & Pick<Settings, 'enrolment' | 'checkCrossover'>): Settings {
+}: Options & Pick<Settings, 'enrolment'>): Settings {
   checkChoice('edits', edits, EDIT_LEVELS);
   if (paper !== undefined) checkChoice('paper', paper, PAPER_SOURCES);
   checkChoice('rejectScope', rejectScope, REJECT_SCOPES);
@@ -92,7 +82,6 @@ export function settle({
     disabledEdits: new Set(disabledEdits),
     codeSets: codeSets === undefined ? NO_CODE_SETS : openCodeSets(codeSets),
     enrolment,
-    checkCrossover,
     stamp,
     rejectScope,
     layouts,

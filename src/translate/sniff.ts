@@ -1,8 +1,9 @@
 // Tells what a file is from its first bytes.
 import { detectUtf16 } from '../core/text-file.js';
 import { fromEbcdic } from '../records/code-page.js';
-import { detectFraming, type Framing } from '../records/framing.js';
+import { detectFraming } from '../records/framing.js';
 import type { Recognised } from '../records/recognise.js';
+import type { Framing } from '../records/record-reader.js';
 
 export type Content =
   | { readonly format: 'x12' }

@@ -21,15 +21,20 @@ export async function translate(source: Source, options: TranslateOptions): Prom
 }
 
 /** The checks of `translate`, with nothing written. */
-export async function validate(source: Source, options: Options = {}): Promise<Report> {
-  return run(source, options, undefined);
+export async function check(source: Source, options: Options, checkCrossover?: Run['checkCrossover']): Promise<Report> {
+  return run(source, options, undefined, checkCrossover);
 }
 
 export function nameOf(source: Source, options: Pick<Options, 'name'>): string {
   return options.name ?? (typeof source === 'string' ? source : 'stdin');
 }
 
-async function run(source: Source, options: Options, target: Target | undefined): Promise<Report> {
+async function run(
+  source: Source,
+  options: Options,
+  target: Target | undefined,
+  checkCrossover?: Run['checkCrossover'],
+): Promise<Report> {
   const settings = settle(options);
   // Or a mistyped id would leave its edit on, unnoticed.
   if (settings.disabledEdits.size > 0) {
@@ -49,6 +54,7 @@ async function run(source: Source, options: Options, target: Target | undefined)
       log: new FindingLog(),
       outputs,
       onProgress: options.onProgress,
+      checkCrossover,
     });
     return { ...report, findings: report.findings.map(withMapHint), outputs: (await outputs?.publish()) ?? [] };
   } finally {

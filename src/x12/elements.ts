@@ -1,8 +1,7 @@
 // Checks which elements a segment has against those its place in the guide allows.
-
 import { quote } from '../core/text.js';
 import { type FaultSink, nameOf } from './fault.js';
-import type { SegmentNode } from './guide.js';
+import type { SegmentNode } from './guide-tree.js';
 import { passesQuickly } from './quick-check.js';
 import { Segment } from './segment.js';
 import { bitOf, type Element, elementId, type Shape, type SyntaxNote } from './shape.js';

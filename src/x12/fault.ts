@@ -1,5 +1,6 @@
 import { excerptOf, type Finding, type Severity } from '../core/findings.js';
-import type { Guide, LoopNode } from './guide.js';
+import type { Guide } from './guide.js';
+import type { LoopNode } from './guide-tree.js';
 import type { Segment } from './segment.js';
 import { type Element, elementId } from './shape.js';
 

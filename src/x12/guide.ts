@@ -1,53 +1,17 @@
 // A guide's map and layout, compiled to the numbered tree that the walker steps through.
-
 import { UsageError } from '../core/errors.js';
 import { loadLayout } from '../records/layout.js';
+import type { LoopNode, SegmentNode } from './guide-tree.js';
 import type { Transaction } from './kinds.js';
 import { type LoopUse, readGuideMap, type SegmentUse } from './notation.js';
+import { codeOf } from './packed-code.js';
 import { loopKey } from './record-encoder.js';
 import { compileRecords, type RecordPlan } from './record-plan.js';
-import type { Route } from './routes.js';
-import { CLM, codeOf } from './segment.js';
+import { CLM } from './segment.js';
 import { compileShape, type Element, type Shape } from './shape.js';
 
 /** As good as no limit, and still a small integer to the engine. */
 const NO_LIMIT = 2 ** 30 - 1;
-
-interface Node {
-  readonly index: number;
-  readonly id: string;
-  readonly name: string;
-  readonly required: boolean;
-  readonly max: number;
-  /** Neighbours that start with the same segment id share a place in their loop, and may come in any order. */
-  readonly place: number;
-}
-
-export interface SegmentNode extends Node {
-  readonly isLoop: false;
-  readonly code: number;
-  readonly loop: LoopNode;
-  readonly shape: Shape;
-  /** The required coded elements, which tell it from other uses of its segment. */
-  readonly keys: readonly Element[];
-  readonly record: RecordPlan | undefined;
-  /** Whether CTR20 counts it. */
-  readonly isUnit: boolean;
-  /** Where each segment id leads from here, filled in as ids are met. */
-  readonly routes: Route[];
-}
-
-export interface LoopNode extends Node {
-  readonly isLoop: true;
-  /** Undefined for the transaction set, whose id is empty. */
-  readonly parent: LoopNode | undefined;
-  /** Their indexes run on from one another. */
-  readonly children: (SegmentNode | LoopNode)[];
-  /** Whether it starts with an HL. */
-  readonly isLevel: boolean;
-  /** The id as a flat record's key has it. */
-  readonly key: number;
-}
 
 export interface Guide extends Transaction {
   /** Such as X222, which starts the id of each edit. */
@@ -56,15 +20,6 @@ export interface Guide extends Transaction {
   readonly nodes: readonly (SegmentNode | LoopNode)[];
   /** By packed segment id; empty where the transaction has no flat file. */
   readonly records: ReadonlyMap<number, RecordPlan>;
-}
-
-export function starterOf(node: SegmentNode | LoopNode): SegmentNode {
-  return node.isLoop ? (node.children[0] as SegmentNode) : node;
-}
-
-/** Whether it is the loop of a claim, a payment or an inquiry. */
-export function isUnitLoop(loop: LoopNode): boolean {
-  return starterOf(loop).isUnit;
 }
 
 const builtIn = new Map<string, Guide>();

@@ -1,5 +1,6 @@
 // Nearly every segment is good, and this is the short way to know it. For any other, elements.ts says what is wrong.
-import { packCode, type Segment } from './segment.js';
+import { packCode } from './packed-code.js';
+import type { Segment } from './segment.js';
 import { CODE, hasCode, type Shape, TEXT } from './shape.js';
 import { findProblem } from './values.js';
 

@@ -5,8 +5,9 @@ import { decodeDecimal } from '../records/picture.js';
 import { isBlank } from '../records/record.js';
 import { keepsNote } from './elements.js';
 import { foldSegment } from './fold.js';
+import { packCode } from './packed-code.js';
 import { KEY_BYTES, KEY_SEGMENT_ID, type RecordPlan, type Slot } from './record-plan.js';
-import { type Delimiters, MAX_SEGMENT_VALUES, packCode, Segment, STANDARD_DELIMITERS } from './segment.js';
+import { type Delimiters, MAX_SEGMENT_VALUES, Segment, STANDARD_DELIMITERS } from './segment.js';
 import { bitOf } from './shape.js';
 
 const SPACE = 0x20;

@@ -2,7 +2,7 @@
 import { UsageError } from '../core/errors.js';
 import type { Field, Layout, RecordLayout } from '../records/layout.js';
 import { findStructure } from './dictionary.js';
-import { codeOf } from './segment.js';
+import { codeOf } from './packed-code.js';
 import { elementId, type SyntaxNote, syntaxNotes } from './shape.js';
 
 /** Loop id, loop sequence, segment id and segment sequence. */

@@ -1,24 +1,8 @@
 // Where a segment can go from a place in a guide. Worked out once for each place and segment id, then looked up.
-import { isUnitLoop, type LoopNode, type SegmentNode, starterOf } from './guide.js';
+import type { Entry, Leg, Move, Route } from './guide-tree.js';
+import { isUnitLoop, type LoopNode, type SegmentNode, starterOf } from './guide-tree.js';
 import type { Segment } from './segment.js';
 import { type Element, hasCode } from './shape.js';
-
-type Entry = SegmentNode | LoopNode;
-
-/** Part of a move: required entries that it passes, and then the loop that it closes, if any. */
-export interface Leg {
-  readonly passes: readonly Entry[];
-  readonly closes: LoopNode | undefined;
-}
-
-export interface Move {
-  readonly target: SegmentNode;
-  /** What the segment counts as an occurrence of: the target, or the loop that the target starts. */
-  readonly entry: Entry;
-  readonly legs: readonly Leg[];
-  /** The coded elements that have to match for this move to be the one. */
-  readonly keys: readonly Element[];
-}
 
 /** Everything that may come next, from the innermost loop outward. */
 export function entriesAhead(from: SegmentNode): { entry: Entry; legs: Leg[] }[] {
@@ -36,18 +20,6 @@ export function entriesAhead(from: SegmentNode): { entry: Entry; legs: Leg[] }[]
     closing.push({ passes: required, closes: loop });
   }
   return ahead;
-}
-
-/** The moves that one segment id offers from one place. */
-export interface Route {
-  readonly code: number;
-  readonly moves: readonly Move[];
-  /** The element that they all go by; position 0 where they have none. */
-  readonly position: number;
-  readonly component: number;
-  /** Each code of that element that only one move has, and that decides alone; then that move. */
-  readonly codes: Int32Array;
-  readonly decided: readonly Move[];
 }
 
 export function routeFrom(from: SegmentNode, code: number): Route {

@@ -3,7 +3,8 @@ import type { Severity } from '../core/findings.js';
 import { type Cents, countCents, exactCents } from '../core/money.js';
 import { viewOf } from '../core/spool.js';
 import { withoutEndBlanks } from '../core/text.js';
-import type { SegmentNode } from './guide.js';
+import type { SegmentNode } from './guide-tree.js';
+import { codeOf, packCode } from './packed-code.js';
 
 /** The longest real segment, an HI with twelve full composites, is under 2,500 bytes. */
 export const MAX_SEGMENT_BYTES = 16_384;
@@ -35,22 +36,6 @@ export interface Delimiters {
 }
 
 export const STANDARD_DELIMITERS: Delimiters = { element: '*', component: ':', repetition: '^', terminator: '~' };
-
-/** Packs a code of up to four ASCII characters into a small integer; -1 for any other. */
-export function packCode(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start > 4) return -1;
-  let code = 0;
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at];
-    if (byte < 0x20 || byte > 0x7e) return -1;
-    code = (code << 7) | byte;
-  }
-  return code;
-}
-
-export function codeOf(text: string): number {
-  return packCode(Buffer.from(text), 0, text.length);
-}
 
 /**
  * One segment, as bytes and offsets. A reader fills the same Segment again and again, so that no element costs an

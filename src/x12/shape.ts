@@ -2,7 +2,7 @@
 import type { Field } from '../records/layout.js';
 import type { Structure } from './dictionary.js';
 import type { ElementUse } from './notation.js';
-import { codeOf } from './segment.js';
+import { codeOf } from './packed-code.js';
 
 export const TEXT = 0;
 export const CODE = 1;

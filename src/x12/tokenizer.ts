@@ -3,7 +3,8 @@ import { decodeText, groupDigits, quote } from '../core/text.js';
 import { UPPER_CASED, upperCase } from '../core/upper-case.js';
 import { foldSegment } from './fold.js';
 import { HEADER_BYTES, type Header, readHeader } from './header.js';
-import { type Delimiters, GS, IEA, MAX_SEGMENT_BYTES, MAX_SEGMENT_VALUES, packCode, Segment } from './segment.js';
+import { packCode } from './packed-code.js';
+import { type Delimiters, GS, IEA, MAX_SEGMENT_BYTES, MAX_SEGMENT_VALUES, Segment } from './segment.js';
 import { StrayText } from './stray-text.js';
 
 export interface SegmentSink {

@@ -4,7 +4,8 @@ import { countDigits, decimalDigits, findPoint, isNegative, readWhole, wholeDigi
 import { oneOf, plural, quote } from '../core/text.js';
 import type { Picture } from '../records/picture.js';
 import { type Fault, type FaultSink, nameOf } from './fault.js';
-import { codeOf, packCode, type Segment } from './segment.js';
+import { codeOf, packCode } from './packed-code.js';
+import type { Segment } from './segment.js';
 import { CODE, DATE, DECIMAL, type Element, hasCode, PERIOD, TIME, WHOLE } from './shape.js';
 
 const D8 = codeOf('D8');

@@ -1,18 +1,8 @@
 import { oneOf, plural, quote } from '../core/text.js';
 import { type Fault, nameOf } from './fault.js';
-import { type Guide, isUnitLoop, type LoopNode, type SegmentNode, starterOf } from './guide.js';
-import {
-  bodyOf,
-  decide,
-  entriesAhead,
-  entriesBehind,
-  type Leg,
-  type Move,
-  matchesKey,
-  pathInside,
-  resembles,
-  routeFrom,
-} from './routes.js';
+import type { Guide } from './guide.js';
+import { isUnitLoop, type Leg, type LoopNode, type Move, type SegmentNode, starterOf } from './guide-tree.js';
+import { bodyOf, decide, entriesAhead, entriesBehind, matchesKey, pathInside, resembles, routeFrom } from './routes.js';
 import { HL, type Segment } from './segment.js';
 
 type Entry = SegmentNode | LoopNode;

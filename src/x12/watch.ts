@@ -1,4 +1,5 @@
-import { type Guide, type LoopNode, type SegmentNode, starterOf } from './guide.js';
+import type { Guide } from './guide.js';
+import { type LoopNode, type SegmentNode, starterOf } from './guide-tree.js';
 import type { Segment } from './segment.js';
 
 type SegmentHook = (segment: Segment) => void;

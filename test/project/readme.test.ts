@@ -84,7 +84,7 @@ describe('the commands', () => {
       command.commands.length > 0
         ? command.commands.flatMap((it) => leaves(it, [...path, it.name()]))
         : [[path.join(' '), command]];
-    return new Map(leaves((await import('../../src/cli/program.js')).program, []));
+    return new Map(leaves((await import('../../src/cli/program.js')).createProgram(), []));
   };
 
   test('are each in the manual, with their flags', async () => {

@@ -3,9 +3,9 @@ import { addToken, addUser, checkNewName, removeUser, revokeToken, type UserRole
 import { type AuditFilter, listAccesses } from '../../console/audit.js';
 import { UsageError } from '../../core/errors.js';
 import { openSite, type Site } from '../../site/site.js';
-import type { SiteFlags } from '../commands/gateway.js';
 import { actor } from '../common/actor.js';
 import { atSite } from '../common/at-site.js';
+import type { SiteFlags } from '../common/options.js';
 import { print } from '../common/output.js';
 import { readPassword } from '../common/read-password.js';
 import { clock, table } from '../print/table.js';

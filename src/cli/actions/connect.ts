@@ -2,8 +2,9 @@ import { type Config, readConfig } from '../../config/config.js';
 import { UsageError } from '../../core/errors.js';
 import { plural, printable } from '../../core/text.js';
 import { connectTo, type Direction, settingsOf } from '../../site/remotes.js';
-import type { SiteFlags } from '../commands/gateway.js';
+import { transportOf } from '../../transport/registry.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
+import type { SiteFlags } from '../common/options.js';
 import { print } from '../common/output.js';
 
 interface Trial {
@@ -16,12 +17,12 @@ interface Trial {
 async function tryServer(config: Config, mailbox: string, direction: Direction): Promise<Trial> {
   const trial: Trial = { hostKey: null, entries: null, error: null };
   try {
-    const session = await connectTo(config, mailbox, direction, { onHostKey: (key) => (trial.hostKey = key) });
+    const { folder } = await connectTo(config, mailbox, direction, { onHostKey: (key) => (trial.hostKey = key) });
     try {
       // A push needs no listing, and a drop box may allow none.
-      if (direction === 'poll') trial.entries = (await session.list()).length;
+      if (direction === 'poll') trial.entries = (await folder.list()).length;
     } finally {
-      session.close();
+      folder.close();
     }
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
@@ -43,7 +44,7 @@ export async function runConnect(mailbox: string, flags: SiteFlags): Promise<voi
     trials[direction] = trial;
     const listed = trial.entries === null ? '' : `, with ${plural(trial.entries, 'entry', 'entries')}`;
     lines.push(
-      `${direction}: ${remote.username} at ${remote.host}, port ${remote.port}, folder ${remote.folder}`,
+      `${direction}: ${transportOf(remote).describe(remote)}`,
       `  Host key: ${trial.hostKey ?? 'not seen'}`,
       trial.error ? `  Failed: ${trial.error}` : `  Logged in, and found the folder${listed}.`,
     );

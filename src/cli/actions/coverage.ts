@@ -2,9 +2,9 @@ import { insurersOf } from '../../config/insurers.js';
 import { printable } from '../../core/text.js';
 import { compareCobaIds, rangeOf } from '../../crossover/coba-ranges.js';
 import { coverageVersion, memberKey, OPEN_ENDED, readCoverage } from '../../crossover/coverage.js';
-import type { SiteFlags } from '../commands/gateway.js';
 import { atSite } from '../common/at-site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
+import type { SiteFlags } from '../common/options.js';
 import { print } from '../common/output.js';
 import { table } from '../print/table.js';
 

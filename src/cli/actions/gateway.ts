@@ -9,12 +9,13 @@ import { watchConfig } from '../../gateway/reload.js';
 import type { RunMode } from '../../gateway/scheduling/cluster.js';
 import { isLedgerOutage, isPostgresUrl } from '../../ledger/engine.js';
 import { describeError, type Logger, openLog } from '../../site/log.js';
-import { inboundFolder } from '../../site/mailboxes.js';
+import { inboundFolder, makeMailboxes } from '../../site/mailboxes.js';
 import { openSite, type Site } from '../../site/site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
 
 export async function runInit(folder: string): Promise<void> {
   const { config, created } = await init(folder);
+  await makeMailboxes(config);
   const [partner] = Object.keys(config.partners);
   const lines = [created ? `wrote ${config.path}` : `kept ${config.path}, which was there already`];
   const run = folder === '.' ? 'claimgate run' : `claimgate run --config ${config.path}`;

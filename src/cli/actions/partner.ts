@@ -3,7 +3,7 @@ import { hashPassword } from '../../config/passwords.js';
 import { UsageError } from '../../core/errors.js';
 import { printable } from '../../core/text.js';
 import { readTextFile } from '../../core/text-file.js';
-import { inboundFolder } from '../../site/mailboxes.js';
+import { inboundFolder, makeMailboxes } from '../../site/mailboxes.js';
 import { readPassword } from '../common/read-password.js';
 
 export interface PartnerFlags {
@@ -23,6 +23,7 @@ export async function runPartnerAdd(name: string, flags: PartnerFlags): Promise<
     sshKeys: flags.key?.flatMap(keysIn),
     passwordHash: flags.passwordStdin ? await hashPassword(await readPassword()) : undefined,
   });
+  await makeMailboxes(config);
   process.stdout.write(`${printable(`added ${name} to ${config.path}, with ${inboundFolder(config, name)}`)}\n`);
 }
 

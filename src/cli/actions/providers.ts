@@ -5,8 +5,8 @@ import { type ListedProvider, replaceProviders } from '../../ledger/providers.js
 import { recordEvent } from '../../ledger/records.js';
 import { readProviders } from '../../operator/providers-csv.js';
 import { openSite } from '../../site/site.js';
-import type { SiteFlags } from '../commands/gateway.js';
 import { actor } from '../common/actor.js';
+import type { SiteFlags } from '../common/options.js';
 import { print } from '../common/output.js';
 
 const MAX_NAMED = 10;

@@ -1,14 +1,6 @@
+// Declares simulate. Its code is loaded only when it is run.
 import type { Command } from 'commander';
-import { groupDigits, plural, printable } from '../../core/text.js';
-import type { Outcome } from '../../simulator/system.js';
-import { EXIT_REJECTED } from '../common/exit.js';
 import { configOption } from '../common/options.js';
-
-interface SimulateFlags {
-  readonly config: string;
-  readonly once?: boolean;
-  readonly json?: boolean;
-}
 
 export function addSimulateCommand(program: Command): void {
   program
@@ -18,35 +10,5 @@ export function addSimulateCommand(program: Command): void {
     .addOption(configOption())
     .option('--once', 'answer the files that are waiting, and end')
     .option('--json', 'print one line of JSON for each file')
-    .action(runSimulate);
-}
-
-async function runSimulate(names: string[], { config, once = false, json }: SimulateFlags): Promise<void> {
-  const { readConfig } = await import('../../config/config.js');
-  const { simulate } = await import('../../simulator/simulate.js');
-  const stopping = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => stopping.abort());
-  const outcomes = simulate(readConfig(config), names, once, stopping.signal);
-  if (!json) console.log('This is a stand-in claims system. Its payments and statuses are made up.');
-  for await (const outcome of outcomes) {
-    console.log(json ? JSON.stringify({ simulated: true, ...outcome }) : printable(describe(outcome)));
-    if (once && ('refused' in outcome || outcome.outOfBalance > 0)) process.exitCode = EXIT_REJECTED;
-  }
-}
-
-function describe(outcome: Outcome): string {
-  const heading = `simulated ${outcome.system}, ${outcome.file}`;
-  if ('refused' in outcome) return `${heading}: not answered, since ${outcome.refused}; kept as ${outcome.keptAs}`;
-  const { receipted, outOfBalance, repeated, claimsPaid, claimsOffered, inquiriesAnswered, receiptsRead } = outcome;
-  const deeds = [
-    receipted && `receipted ${plural(receipted, 'block')}`,
-    outOfBalance && `${outOfBalance} out of balance`,
-    repeated && `${repeated} answered before`,
-    claimsPaid && `remitted ${plural(claimsPaid, 'claim')}`,
-    claimsOffered && `sent ${groupDigits(`${claimsOffered}`)} for crossover`,
-    inquiriesAnswered && `answered ${plural(inquiriesAnswered, 'inquiry', 'inquiries')}`,
-    receiptsRead && `read ${plural(receiptsRead, 'receipt')}`,
-    outcome.reportsRead && 'read a crossover report',
-  ];
-  return `${heading}: ${deeds.filter(Boolean).join(', ')}`;
+    .action(async (names, flags) => (await import('../actions/simulate.js')).runSimulate(names, flags));
 }

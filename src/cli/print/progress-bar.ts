@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { printable } from '../../core/text.js';
-import type { Progress } from '../../translate/settings.js';
+import type { Progress } from '../../translate/input.js';
 
 /** A short job is over before it needs a bar. */
 const DELAY_MS = 300;

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
+import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import { UsageError } from '../../core/errors.js';
-import { CLAIM_KINDS } from '../../gateway/translation/job.js';
 import type { FileRow } from '../../ledger/schema.js';
 import { claimFacts } from '../../operator/claims.js';
 import { listFiles } from '../../operator/files.js';

@@ -1,9 +1,9 @@
 import type { Counter, Counters } from '../../balance/counters.js';
 import { ctrLayout } from '../../balance/ctr.js';
 import { hasNcpdpVersion } from '../../ncpdp/key.js';
-import type { Framing } from '../../records/framing.js';
 import type { RecordLayout } from '../../records/layout.js';
 import { readDecimal, readText } from '../../records/record.js';
+import type { Framing } from '../../records/record-reader.js';
 import { RecordReader, type RecordSink } from '../../records/record-reader.js';
 import { ctrOf } from '../../site/blocks.js';
 import { findStructure } from '../../x12/dictionary.js';

@@ -1,5 +1,6 @@
 import { decodeText } from '../../core/text.js';
-import { type NcpdpMap, tagOf } from '../../ncpdp/map.js';
+import { tagOf } from '../../ncpdp/map.js';
+import type { NcpdpMap } from '../../ncpdp/spec.js';
 import { Splitter, type WireSink } from '../../ncpdp/splitter.js';
 import { DETAIL_BYTES, ETX, KEY_BYTES, showSeparators } from '../../ncpdp/wire.js';
 import { type Listener, type Place, type Reader, type Row, START } from './reader.js';

@@ -1,6 +1,7 @@
 import { decodeText } from '../../core/text.js';
 import { findStructure } from '../../x12/dictionary.js';
-import { type Guide, isUnitLoop, type LoopNode, loadGuide, type SegmentNode, starterOf } from '../../x12/guide.js';
+import { type Guide, loadGuide } from '../../x12/guide.js';
+import { isUnitLoop, type LoopNode, type SegmentNode, starterOf } from '../../x12/guide-tree.js';
 import { findTransaction, type Transaction } from '../../x12/kinds.js';
 import { GE, GS, IEA, ISA, SE, type Segment, ST } from '../../x12/segment.js';
 import { elementId } from '../../x12/shape.js';

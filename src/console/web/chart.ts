@@ -1,5 +1,5 @@
 // Accepted and rejected claims by day, as stacked bars.
-import type { Today } from '../../operator/status.js';
+import type { Today } from '../../operator/days.js';
 import { type Child, fill, h, svg } from './dom.js';
 import { count, day } from './format.js';
 

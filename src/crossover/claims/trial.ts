@@ -1,6 +1,6 @@
 // Checks a crossover file with no gateway, by preparing each claim for a made-up insurer.
 import { Tally } from '../../core/money.js';
-import type { Framing } from '../../records/framing.js';
+import type { Framing } from '../../records/record-reader.js';
 import type { Reading, Run } from '../../translate/pipelines/pipeline.js';
 import { STANDARD_DELIMITERS } from '../../x12/segment.js';
 import { findingOf, identityFault, setFault } from '../claim-faults.js';

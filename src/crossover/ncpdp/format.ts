@@ -1,7 +1,8 @@
 // NCPDP crossover. CMS's guide to it is not public, so where each of the insurer's data goes is claimgate's own choice.
-import { loadNcpdpMap, type NcpdpMap } from '../../ncpdp/map.js';
+import { loadNcpdpMap } from '../../ncpdp/map.js';
 import { editOf, isRejection } from '../../ncpdp/problem.js';
 import type { NcpdpRecord } from '../../ncpdp/record.js';
+import type { NcpdpMap } from '../../ncpdp/spec.js';
 import { Transmission } from '../../ncpdp/transmission.js';
 import { COB, INSURANCE, PATIENT, TRANSMISSION_HEADER_BYTES } from '../../ncpdp/wire.js';
 import { spellDetailStart, spellFixed, spellSegment, spellTransmission } from '../../ncpdp/writer.js';

@@ -1,8 +1,8 @@
 // Reads the batches of an NCPDP crossover flat file, a claim at a time.
 import { plural, quote } from '../../core/text.js';
 import { type Key, readKey, specOfRecord } from '../../ncpdp/key.js';
-import type { NcpdpMap } from '../../ncpdp/map.js';
 import { layoutProblem, NcpdpRecord } from '../../ncpdp/record.js';
+import type { NcpdpMap } from '../../ncpdp/spec.js';
 import { CLAIM, COB, KEY_BYTES, PRICING } from '../../ncpdp/wire.js';
 import { type ClaimFault, type ClaimReader, type ClaimSink, MISCOUNTED } from '../claim-format.js';
 import { factsOf, faultOf, type PharmacyClaim } from './claim.js';

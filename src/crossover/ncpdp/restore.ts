@@ -1,6 +1,6 @@
 // Puts back what a claims system dropped from a pharmacy claim, from the store-and-forward copy.
-import type { NcpdpMap } from '../../ncpdp/map.js';
 import { NcpdpRecord } from '../../ncpdp/record.js';
+import type { NcpdpMap } from '../../ncpdp/spec.js';
 import { type Segments, Transmission } from '../../ncpdp/transmission.js';
 import { CLAIM, ETX, INSURANCE, STX } from '../../ncpdp/wire.js';
 import { isBlank } from '../../records/record.js';

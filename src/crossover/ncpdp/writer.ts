@@ -1,8 +1,8 @@
 // Puts finished pharmacy claims into batches.
 import type { Stamp } from '../../core/dates.js';
 import type { Spool } from '../../core/spool.js';
-import type { NcpdpMap, RecordSpec } from '../../ncpdp/map.js';
 import { NcpdpRecord } from '../../ncpdp/record.js';
+import type { NcpdpMap, RecordSpec } from '../../ncpdp/spec.js';
 import { spellDetailStart, spellFixed, wireRecord } from '../../ncpdp/writer.js';
 import type { Addressing, ClaimWriter } from '../claim-format.js';
 

@@ -1,4 +1,5 @@
-import type { Guide, LoopNode } from '../../x12/guide.js';
+import type { Guide } from '../../x12/guide.js';
+import type { LoopNode } from '../../x12/guide-tree.js';
 import type { ClaimFault } from '../claim-format.js';
 import { type ClaimLoops, type Entry, type Loop, valueIn } from './loops.js';
 

@@ -1,6 +1,7 @@
 // The order of dates. An 837I's statement may begin before the admission (CR 6584), so no edit compares those two.
 import { isoDate } from '../../core/spelling.js';
-import { codeOf, Segment } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
+import { Segment } from '../../x12/segment.js';
 import { claimDates, endDate, startDate } from '../claim-dates.js';
 import { CLAIMS, type Edit, type Fail, INQUIRIES, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
 import { atClaimEnd, claimHas } from './facts.js';

@@ -1,7 +1,8 @@
 // What the hipaa edits share about the claim in hand.
 import { isDigit } from '../../core/decimal.js';
-import type { LoopNode } from '../../x12/guide.js';
-import { codeOf, Segment } from '../../x12/segment.js';
+import type { LoopNode } from '../../x12/guide-tree.js';
+import { codeOf } from '../../x12/packed-code.js';
+import { Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
 import type { EditContext } from '../edit.js';
 

@@ -1,7 +1,8 @@
 // Coordination of benefits: who the other payers are, and whether their amounts balance.
 import { formatCents } from '../../core/money.js';
 import { quote } from '../../core/text.js';
-import { codeOf, type Segment } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
+import type { Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
 import { CLAIMS, type Edit, type EditContext } from '../edit.js';
 import { atClaimEnd, claimInHand } from './facts.js';

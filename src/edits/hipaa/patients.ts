@@ -1,6 +1,7 @@
 // Who the patient is, and what must be said of them.
-import type { LoopNode } from '../../x12/guide.js';
-import { codeOf, type Segment } from '../../x12/segment.js';
+import type { LoopNode } from '../../x12/guide-tree.js';
+import { codeOf } from '../../x12/packed-code.js';
+import type { Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
 import { CLAIMS, type Edit, INQUIRIES } from '../edit.js';
 import { digitsIn } from './facts.js';

@@ -1,7 +1,8 @@
 // The ids of providers, and the line-level providers and places that stand in for the claim's.
 import { quote } from '../../core/text.js';
 import type { X12Kind } from '../../x12/kinds.js';
-import { codeOf, Segment } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
+import { Segment } from '../../x12/segment.js';
 import { ANY_LOOP, type Watch } from '../../x12/watch.js';
 import { CLAIMS, type Edit, type Fail, INQUIRIES, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
 import { hasNpi } from '../identifiers.js';

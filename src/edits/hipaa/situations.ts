@@ -1,6 +1,7 @@
 // What the guides require of a claim in a situation that the claim itself shows.
 import { quote } from '../../core/text.js';
-import { codeOf, type Segment } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
+import type { Segment } from '../../x12/segment.js';
 import { ANY_LOOP } from '../../x12/watch.js';
 import { claimDates } from '../claim-dates.js';
 import { CLAIMS, type Edit, INSTITUTIONAL, PROFESSIONAL } from '../edit.js';

@@ -1,6 +1,7 @@
 // The shapes that several of Medicare's edits share.
 import { oneOf, quote } from '../../core/text.js';
-import { codeOf, type Segment } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
+import type { Segment } from '../../x12/segment.js';
 import { elementId } from '../../x12/shape.js';
 import type { Edit } from '../edit.js';
 

@@ -1,5 +1,6 @@
 // Medicare as the secondary payer.
-import { codeOf, Segment } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
+import { Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
 import { CLAIMS, PROFESSIONAL } from '../edit.js';
 import type { MedicareEdit } from './checks.js';

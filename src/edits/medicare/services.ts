@@ -1,6 +1,6 @@
 // How a claim and its lines are coded.
 import { quote } from '../../core/text.js';
-import { codeOf } from '../../x12/segment.js';
+import { codeOf } from '../../x12/packed-code.js';
 import { INSTITUTIONAL, PROFESSIONAL } from '../edit.js';
 import { type Check, type MedicareEdit, onlyCodes } from './checks.js';
 

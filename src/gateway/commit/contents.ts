@@ -1,20 +1,16 @@
 // Writes what a file holds to the ledger: its interchanges, sets, claims and findings.
 import { sql } from 'kysely';
+import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import { sideTransaction } from '../../ledger/engine.js';
 import { jsonRows } from '../../ledger/expressions.js';
 import { insertRows } from '../../ledger/records.js';
 import type { Ledger } from '../../ledger/schema.js';
+import type { ClaimsAhead } from '../translation/claim-notes.js';
 import { CLAIMS_PER_STEP, type ClaimBatch } from '../translation/claim-notes.js';
-import { CLAIM_KINDS, type JobResult } from '../translation/job.js';
+import type { JobResult } from '../translation/job.js';
 import { recordFindings } from './file-outcome.js';
 
 type Step = (ledger: Ledger) => Promise<void>;
-
-/** Takes a large file's claims while it is being translated. They count for nothing until the file's own row says so. */
-export interface ClaimsAhead {
-  add(batch: ClaimBatch): Promise<void>;
-  takeBack(): Promise<void>;
-}
 
 export function claimsAhead(ledger: Ledger, fileId: number): ClaimsAhead {
   return {

@@ -1,18 +1,13 @@
 // Takes an archived file to one commit, which records its contents, its outputs and their deliveries together.
 import { join } from 'node:path';
-import { UsageError } from '../../core/errors.js';
 import { disabledBy } from '../../edits/switches.js';
 import { readSwitches } from '../../ledger/edit-switches.js';
 import { claimKeys } from '../../ledger/fingerprints.js';
-import { hasProviders } from '../../ledger/providers.js';
-import type { FileRow, Ledger } from '../../ledger/schema.js';
+import type { FileRow, Hold, Ledger } from '../../ledger/schema.js';
 import { originalPath } from '../../site/archive.js';
 import { settleFileState } from '../../site/blocks.js';
 import { runFolder } from '../../site/outputs.js';
-import { duplicateCutoff, localDate, type Site } from '../../site/site.js';
-import { dispatchPartnerFile, routeHeldBlocks } from '../handlers/partner/dispatch.js';
-import { crossoverHandlerOf } from '../handlers/registry.js';
-import { dispatchSystemFile } from '../handlers/system/dispatch.js';
+import { duplicateCutoff, type Site } from '../../site/site.js';
 import { CLAIMS_PER_STEP } from '../translation/claim-notes.js';
 import type { Job, JobResult } from '../translation/job.js';
 import { translateFile } from '../translation/translator.js';
@@ -25,26 +20,23 @@ import { type Processed, processed, recordVerdict } from './file-outcome.js';
 /** Another file claimed one of this file's fingerprints between the check and the commit. */
 class CommitConflict extends Error {}
 
-export async function processFile(
+/** What a file's handler decides. */
+export interface TranslationPlan {
+  readonly job: Pick<Job, 'partner' | 'delimiters' | 'routes' | 'providers'>;
+  /** Records what the file sets in motion, within its commit. Gives the cause if the file is to be held. */
+  dispatch(site: Site, file: FileRow, result: JobResult): Promise<Hold | undefined>;
+}
+
+/** Translates again whenever the ledger contradicts what a translation had to assume. */
+export async function translateAndCommit(
   site: Site,
   file: FileRow,
-  numbers: ControlNumbers,
   stop: AbortSignal,
+  numbers: ControlNumbers,
+  plan: TranslationPlan,
 ): Promise<Processed> {
-  const { config, ledger } = site;
-  if (!Object.hasOwn(file.role === 'partner' ? config.partners : config.systems, file.mailbox)) {
-    throw new UsageError(`the configuration has no ${file.role} ${file.mailbox}`);
-  }
-  const handle = await crossoverHandlerOf(site, file);
-  if (handle) return handle(site, file, stop, numbers);
-  // Claims that were accepted keep their control numbers and acknowledgments, and need only a route.
-  if (file.role === 'partner' && file.runs > 0 && (await hasBlocks(ledger, file)))
-    return ledger.transaction().execute((within) => reroute({ config, ledger: within }, file));
-
-  let job = describeJob(site, file, await numbers.estimate(site, file));
-  const disabledEdits = disabledBy(await readSwitches(ledger), job.partner?.paper ? 'paper' : 'electronic');
-  const isEnrolling = job.partner && config.edits === 'medicare' && (await hasProviders(ledger));
-  job = { ...job, options: { ...job.options, disabledEdits }, providers: isEnrolling ? new Map() : undefined };
+  const { ledger } = site;
+  let job: Job = { ...(await describeJob(site, file, plan)), ...(await numbers.estimate(site, file)) };
   for (;;) {
     const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id));
     const { claimNumbers, envelopeNumbers } = result.used;
@@ -60,7 +52,7 @@ export async function processFile(
       job = { ...job, ...(await numbers.reserve(site, file, result.used)) };
     } else {
       try {
-        const outcome = await commit(site, file, result, stop);
+        const outcome = await commit(site, file, result, stop, plan);
         numbers.committed(file);
         return outcome;
       } catch (error) {
@@ -70,44 +62,22 @@ export async function processFile(
   }
 }
 
-async function hasBlocks(ledger: Ledger, file: FileRow): Promise<boolean> {
-  return (await ledger.selectFrom('blocks').select('id').where('file_id', '=', file.id).limit(1).execute()).length > 0;
-}
-
-async function reroute(site: Site, file: FileRow): Promise<Processed> {
-  await routeHeldBlocks(site, file);
-  await site.ledger.updateTable('files').set({ pending: 0 }).where('id', '=', file.id).execute();
-  return { verdict: file.verdict, hold: await settleFileState(site.ledger, file.id, undefined) };
-}
-
-function describeJob({ config }: Site, file: FileRow, numbers: Pick<Job, 'claimNumbers' | 'envelopeNumbers'>): Job {
-  const { edits, rejectScope, timeZone, layouts, codeSets, partners, systems, workloadChanges, archive } = config;
-  const delimiters = Object.values(file.role === 'system' ? partners : {}).flatMap(({ ids, delimiters: own }) =>
-    own ? ids.map((id) => [id, own] as const) : [],
-  );
-  const partner = file.role === 'partner' ? partners[file.mailbox] : undefined;
+async function describeJob(
+  { config, ledger }: Site,
+  file: FileRow,
+  { job }: TranslationPlan,
+): Promise<Omit<Job, 'claimNumbers' | 'envelopeNumbers'>> {
+  const { edits, rejectScope, timeZone, layouts, codeSets, archive } = config;
+  const paper = job.partner?.paper;
+  const disabledEdits = disabledBy(await readSwitches(ledger), paper ? 'paper' : 'electronic');
   return {
+    ...job,
     fileId: file.id,
     name: file.name,
     source: originalPath(archive, file.token),
     folder: join(archive, runFolder(file)),
-    options: {
-      edits,
-      rejectScope,
-      timeZone,
-      layouts,
-      codeSets,
-      paper: partner?.paper,
-      now: new Date(file.received_at),
-    },
-    partner,
-    delimiters: new Map(delimiters),
-    routes:
-      file.role === 'partner'
-        ? { systems, workloadChanges, partners: {}, date: localDate(config, new Date()) }
-        : undefined,
+    options: { edits, rejectScope, timeZone, layouts, codeSets, paper, disabledEdits, now: new Date(file.received_at) },
     duplicates: NO_DUPLICATES,
-    ...numbers,
   };
 }
 
@@ -116,6 +86,7 @@ async function commit(
   file: FileRow,
   result: JobResult,
   stop: AbortSignal,
+  { dispatch }: TranslationPlan,
 ): Promise<Processed> {
   const isLarge = result.claims.count > CLAIMS_PER_STEP;
   const writeContents = async (run: (step: (ledger: Ledger) => Promise<void>) => Promise<void>): Promise<void> => {
@@ -136,7 +107,7 @@ async function commit(
       throw new CommitConflict();
     if (!isLarge) await writeContents((step) => step(within));
     await recordVerdict(within, file, kindsOf(result), result.report);
-    const own = await (file.role === 'partner' ? dispatchPartnerFile : dispatchSystemFile)(site, file, result);
+    const own = await dispatch(site, file, result);
     return processed(result.report, await settleFileState(within, file.id, own));
   });
 }

@@ -4,7 +4,7 @@ import { eftStamp, fill, isGroup, withGeneration } from '../../config/data-set-n
 import type { Partner, System } from '../../config/schema.js';
 import { UsageError } from '../../core/errors.js';
 import { recordEvent, reserve } from '../../ledger/records.js';
-import type { DeliveryRow, DropTable, Ledger } from '../../ledger/schema.js';
+import type { DropTable, Ledger } from '../../ledger/schema.js';
 import { fileMap } from '../../records/file-maps.js';
 import { reframe } from '../../records/record-writer.js';
 import { ctrOf } from '../../site/blocks.js';
@@ -13,11 +13,10 @@ import { recordFormatOf } from '../../site/record-format.js';
 import { settingsOf } from '../../site/remotes.js';
 import { localDate, type Site } from '../../site/site.js';
 import { bytesOf, type Content, type Outbox } from '../../transport/outbox.js';
+import { transportOf } from '../../transport/registry.js';
 import { findByControl } from '../../x12/kinds.js';
 import { runDropCommand } from './drop-command.js';
-
-/** A delivery, with its output's path in the archive. */
-export type Outgoing = DeliveryRow & { readonly path: string | null };
+import type { Outgoing } from './queue.js';
 
 export class Drop {
   private readonly owner: Partner | System | undefined;
@@ -91,7 +90,9 @@ export class Drop {
     }
     if (command && !progress?.commanded) {
       const { push } = this.owner;
-      const path = push ? `${push.folder}/${row.name}` : join(outboundFolder(config, this.mailbox), row.name);
+      const path = push
+        ? transportOf(push).pathOf(push, row.name)
+        : join(outboundFolder(config, this.mailbox), row.name);
       await runDropCommand(
         command.map((it) => fill(it, { name: row.name, path })),
         config.root,

@@ -1,27 +1,54 @@
-// Tells the files of crossover from those that are translated, and hands each kind to its own code.
-import type { FileRow } from '../../ledger/schema.js';
+// Finds the handler of a file. The rest of the gateway asks here, and names no kind of file.
+import { sql } from 'kysely';
+import type { Config } from '../../config/config.js';
+import { UsageError } from '../../core/errors.js';
 import { originalPath } from '../../site/archive.js';
-import type { Site } from '../../site/site.js';
 import { Input } from '../../translate/input.js';
-import type { ControlNumbers } from '../commit/control-numbers.js';
-import type { Processed } from '../commit/file-outcome.js';
-import { isClaimsFile, processClaimsFile } from './crossover/handler.js';
-import { processEligibilityFile } from './eligibility/handler.js';
-import { isEligibilityFile } from './eligibility/order.js';
-import { isErrorReport, processErrorReport } from './error-report/handler.js';
+import type { Content } from '../../translate/sniff.js';
+import { crossoverHandler } from './crossover/handler.js';
+import { eligibilityHandler } from './eligibility/handler.js';
+import { errorReportHandler } from './error-report/handler.js';
+import type { FileHandler, Sender } from './file-handler.js';
+import { partnerHandler } from './partner/handler.js';
+import { systemHandler } from './system/handler.js';
 
-/** Takes an archived file to one commit. */
-export type Handler = (site: Site, file: FileRow, stop: AbortSignal, numbers: ControlNumbers) => Promise<Processed>;
+/** The first that matches a file takes it. */
+const HANDLERS: readonly FileHandler[] = [
+  errorReportHandler,
+  eligibilityHandler,
+  crossoverHandler,
+  partnerHandler,
+  systemHandler,
+];
 
-export async function crossoverHandlerOf({ config }: Site, file: FileRow): Promise<Handler | undefined> {
-  const fromSystem = file.role === 'system';
-  if (!fromSystem && config.partners[file.mailbox].insurers.length === 0) return undefined;
-  const input = await Input.open(originalPath(config.archive, file.token));
-  try {
-    if (isErrorReport(input)) return processErrorReport;
-    if (fromSystem) return isClaimsFile(input) ? processClaimsFile : undefined;
-    return isEligibilityFile(input) ? processEligibilityFile : undefined;
-  } finally {
-    await input.close();
+export async function handlerOf(config: Config, file: Sender & { readonly token: string }): Promise<FileHandler> {
+  let content: Content | undefined;
+  for (const handler of HANDLERS.filter((it) => it.takesFrom(config, file))) {
+    if (!handler.recognises) return handler;
+    content ??= await contentOf(originalPath(config.archive, file.token));
+    if (handler.recognises(content)) return handler;
   }
+  throw new UsageError(`the configuration has no ${file.role} ${file.mailbox}`);
 }
+
+async function contentOf(path: string): Promise<Content> {
+  const input = await Input.open(path);
+  await input.close();
+  return input.content;
+}
+
+/** Whether a mailbox's files have to be given their ledger ids in the order of their arrival. */
+export const keepsOrder = (config: Config, sender: Sender): boolean =>
+  HANDLERS.some((it) => it.orderedKind !== undefined && it.takesFrom(config, sender));
+
+/** Only a kind that keeps its order has to be known before the file is processed. Any other is empty until then. */
+export async function kindOnArrival(config: Config, file: Sender & { readonly token: string }): Promise<string> {
+  return keepsOrder(config, file) ? ((await handlerOf(config, file)).orderedKind ?? '') : '';
+}
+
+const ORDERED_KINDS = HANDLERS.flatMap(({ orderedKind }) => orderedKind ?? []);
+
+/** A condition on a row of `files`: it waits for no earlier file, whichever process takes that one. */
+export const isItsTurn = sql<boolean>`(files.kind not in (${sql.join(ORDERED_KINDS)}) or not exists (
+  select 1 from files earlier
+  where earlier.pending = 1 and earlier.kind = files.kind and earlier.mailbox = files.mailbox and earlier.id < files.id))`;

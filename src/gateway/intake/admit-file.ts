@@ -5,7 +5,7 @@ import type { Ledger } from '../../ledger/schema.js';
 import { archiveOriginal } from '../../site/archive.js';
 import type { Mailbox } from '../../site/mailboxes.js';
 import type { Inbox, Taken } from '../../transport/inbox.js';
-import { kindOnArrival } from '../handlers/eligibility/order.js';
+import { kindOnArrival } from '../handlers/registry.js';
 import type { WorkSite } from '../scheduling/cluster.js';
 
 /** Gives the file's ledger id. */
@@ -27,7 +27,7 @@ export async function admitFile(
       role: mailbox.role,
       name: printable(decodeText(Buffer.from(name, 'latin1'))),
       received_at: new Date().toISOString(),
-      kind: await kindOnArrival(config, mailbox.name, token),
+      kind: await kindOnArrival(config, { role: mailbox.role, mailbox: mailbox.name, token }),
       ...original,
     };
     known = await ledger.transaction().execute(async (within) => {

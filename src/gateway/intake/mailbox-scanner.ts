@@ -3,7 +3,7 @@ import { isToken, newToken } from '../../site/archive.js';
 import { inboundFolder, inboxRules, type Mailbox, mailboxesOf } from '../../site/mailboxes.js';
 import { type Arrival, Inbox, type Taken } from '../../transport/inbox.js';
 import { isMadeBy } from '../../transport/node-tag.js';
-import { isInsurer } from '../handlers/eligibility/order.js';
+import { keepsOrder } from '../handlers/registry.js';
 import type { Task, WorkSite } from '../scheduling/cluster.js';
 import { type Lanes, REMOTE, WAITING_AT_ONCE } from '../scheduling/lanes.js';
 import type { RunContext } from '../scheduling/run-context.js';
@@ -58,7 +58,8 @@ export class MailboxScanner {
   start(): Task[] {
     const tasks: Task[] = [];
     for (const watched of this.mailboxes) {
-      if (isInsurer(this.context.site.config, watched.mailbox.name)) tasks.push(...this.inOrder(watched));
+      const { name, role } = watched.mailbox;
+      if (keepsOrder(this.context.site.config, { role, mailbox: name })) tasks.push(...this.inOrder(watched));
       else this.startAll(watched);
     }
     // Each mailbox in turn goes first, so that a flood in one starves no other.

@@ -3,7 +3,6 @@ import { createHash } from 'node:crypto';
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Stats } from 'ssh2';
 import { UsageError } from '../../core/errors.js';
 import { readNodeIds } from '../../ledger/nodes/nodes.js';
 import { newToken, nodeFolder } from '../../site/archive.js';
@@ -13,7 +12,7 @@ import { hasTrailer } from '../../translate/wholeness.js';
 import { makeFolder } from '../../transport/durable.js';
 import { Inbox, type InboxRules } from '../../transport/inbox.js';
 import { randomName } from '../../transport/node-tag.js';
-import type { SftpSession } from '../../transport/sftp/session.js';
+import type { RemoteFolder, RemoteStats } from '../../transport/transport.js';
 import type { WorkSite } from '../scheduling/cluster.js';
 import { admitFile } from './admit-file.js';
 
@@ -22,7 +21,7 @@ interface RemoteFile {
   readonly name: string;
   /** In the remote folder: the same, until it is set aside. */
   readonly entry: string;
-  readonly stats: Stats;
+  readonly stats: RemoteStats;
 }
 
 /** When each file that lacks its trailer was first seen as it is now, by its look. */
@@ -40,7 +39,7 @@ const lookOf = ({ entry, stats }: RemoteFile): string => `${stats.size}/${stats.
 export class Poll {
   /** For the next poll. */
   readonly unfinished = new Map<string, number>();
-  private session!: SftpSession;
+  private remote!: RemoteFolder;
   private readonly rules: InboxRules;
   /** Where a download waits to be archived, out of every sender's reach. */
   private readonly inbox: Inbox;
@@ -61,7 +60,7 @@ export class Poll {
   /** A file that fails holds up no other; its failure is thrown at the end. The last poll waits for unfinished files. */
   async run(earlier: Unfinished, isLast: boolean): Promise<void> {
     const { settleMs, incompleteMs } = this.rules;
-    this.session = await connectTo(this.site.config, this.mailbox.name, 'poll', { signal: this.signal });
+    this.remote = (await connectTo(this.site.config, this.mailbox.name, 'poll', { signal: this.signal })).folder;
     try {
       const files = await this.survey();
       const seen = performance.now();
@@ -75,7 +74,7 @@ export class Poll {
       await this.each(left, seen + incompleteMs, (file) => this.fetch(file, true));
       if (this.failures.length > 0) throw this.failures[0];
     } finally {
-      this.session.close();
+      this.remote.close();
       await rm(this.inbox.folder, { recursive: true, force: true });
     }
   }
@@ -86,7 +85,7 @@ export class Poll {
     if (items.length > 0 && wait > 0) await sleep(wait, undefined, { signal }).catch(() => signal.throwIfAborted());
     for (const item of items) {
       await work(item).catch((error: unknown) => {
-        if (this.session.ended) throw error;
+        if (this.remote.ended) throw error;
         this.failures.push(error);
       });
     }
@@ -95,7 +94,7 @@ export class Poll {
   /** The files to take, oldest first. */
   private async survey(): Promise<RemoteFile[]> {
     const { ledger } = this.site;
-    const entries = new Set(await this.session.list());
+    const entries = new Set(await this.remote.list());
     const names = new Set([...entries].map(nameOf));
     // A kill may have come between a removal and its record.
     const known = await ledger.selectFrom('fetches').select('name').where('mailbox', '=', this.mailbox.name).execute();
@@ -107,7 +106,7 @@ export class Poll {
       [...entries].filter((entry) => this.inbox.isCandidate(entry) && isTriggered(entry)),
       0,
       async (entry) => {
-        const stats = await this.session.stat(entry);
+        const stats = await this.remote.stat(entry);
         if (!stats && entry.includes('\uFFFD'))
           throw new UsageError("a remote file's name is not UTF-8; have it renamed");
         if (!stats?.isFile()) return;
@@ -126,11 +125,11 @@ export class Poll {
     if (!(await this.isUnchanged(file))) return 'changed';
     if (!evenUnfinished && !(await hasTrailer(path))) return 'unfinished';
     await this.archive(file.name, sha256, path);
-    const doomed = await this.setAside(file);
-    if (!doomed || !(await this.mayRemove(doomed))) return 'changed';
-    await this.session.remove(doomed.entry);
+    const removable = await this.setAside(file);
+    if (!removable || !(await this.mayRemove(removable))) return 'changed';
+    await this.remote.remove(removable.entry);
     // Another file of its name may be there, set aside or not, and archived already.
-    await this.forget(file.name, doomed.entry === file.name ? undefined : sha256);
+    await this.forget(file.name, removable.entry === file.name ? undefined : sha256);
     await this.spendTriggers(file.name);
     return 'taken';
   }
@@ -143,7 +142,7 @@ export class Poll {
     if (this.site.node === undefined || file.entry !== file.name) return file;
     if (!(await this.mayRemove(file))) return undefined;
     const entry = asideName(file.name);
-    return this.session.rename(file.name, entry).then(
+    return this.remote.rename(file.name, entry).then(
       () => ({ ...file, entry }),
       () => file,
     );
@@ -155,7 +154,7 @@ export class Poll {
   }
 
   private async isUnchanged({ entry, stats }: RemoteFile): Promise<boolean> {
-    const now = await this.session.stat(entry);
+    const now = await this.remote.stat(entry);
     return now?.size === stats.size && now.mtime === stats.mtime;
   }
 
@@ -175,7 +174,7 @@ export class Poll {
       }
     }
     await makeFolder(this.inbox.folder);
-    await writeFile(path, hashed(this.session.read(entry, stats.size)), { mode: 0o600 });
+    await writeFile(path, hashed(this.remote.read(entry, stats.size)), { mode: 0o600 });
     return hash.digest('hex');
   }
 
@@ -212,9 +211,9 @@ export class Poll {
 
   private async spendTriggers(name: string): Promise<void> {
     if (!this.rules.trigger) return;
-    const names = await this.session.list();
+    const names = await this.remote.list();
     const looked = performance.now();
     for (const trigger of this.inbox.spentTriggers(name, names))
-      if (names.includes(trigger) && (await this.isFresh(looked))) await this.session.remove(trigger);
+      if (names.includes(trigger) && (await this.isFresh(looked))) await this.remote.remove(trigger);
   }
 }

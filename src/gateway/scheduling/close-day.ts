@@ -1,5 +1,6 @@
 // The end of day: each claims system is told the claim totals that it was sent since the last.
 import { buildCtr, findOverflow, type Totals } from '../../balance/ctr.js';
+import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import { stampOf } from '../../core/dates.js';
 import { parseCents } from '../../core/money.js';
 import { GATEWAY, queueDelivery, recordEvent } from '../../ledger/records.js';
@@ -7,7 +8,6 @@ import type { BlockRow, Ledger } from '../../ledger/schema.js';
 import { amendCtr } from '../../site/blocks.js';
 import type { Logger } from '../../site/log.js';
 import { localDate, type Site } from '../../site/site.js';
-import { CLAIM_KINDS } from '../translation/job.js';
 
 /**
  * Closes the day, and gives its id. A date that is closed already is closed again only if something has come since;

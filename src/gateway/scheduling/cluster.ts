@@ -1,10 +1,7 @@
-// The seam between what work waits and who runs it: one process on SQLite, or any number of nodes on PostgreSQL.
-import { ledgerLocation } from '../../config/config.js';
+// Who runs the work that waits: one process on SQLite, or any number of nodes on PostgreSQL.
 import type { Ledger } from '../../ledger/schema.js';
-import { lockGateway } from '../../ledger/sqlite.js';
 import type { Logger } from '../../site/log.js';
 import type { Site } from '../../site/site.js';
-import { closeDayIfDue } from './close-day.js';
 import type { Lanes } from './lanes.js';
 
 /** `serve` runs until stopped; `once` until the mailboxes are empty; `catch-up` does only what the ledger has waiting. */
@@ -45,26 +42,4 @@ export interface Cluster {
   /** Whether another process has other settings. */
   hasConfigMismatch(): Promise<boolean>;
   leave(): Promise<void>;
-}
-
-/** The only process on a SQLite ledger. Undefined if another is. */
-export async function singleProcess({ config, ledger }: Site): Promise<Cluster | undefined> {
-  const lock = await lockGateway(ledgerLocation(config));
-  return (
-    lock && {
-      node: undefined,
-      ledger,
-      others: new Set(),
-      departures: 1,
-      lost: new AbortController().signal,
-      async share(tasks, lanes) {
-        for (const { key, kind, bytes, run } of tasks) lanes[kind].offer(key, bytes, run);
-        return false;
-      },
-      closeDayIfDue,
-      reconfigure: async () => undefined,
-      hasConfigMismatch: async () => false,
-      leave: async () => lock.release(),
-    }
-  );
 }

@@ -51,7 +51,7 @@ export class Incidents {
       await this.post(incident);
   }
 
-  /** The rest of each troubled task that starts with `prefix`. */
+  /** The rest of each failing task whose name starts with `prefix`. */
   endingsOf(prefix: string): string[] {
     return [...this.open.keys()].filter((task) => task.startsWith(prefix)).map((task) => task.slice(prefix.length));
   }

@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import { LARGE_FILE_BYTES } from '../translation/translator.js';
 
 /** Small files spend their time waiting for the disk, so several go at once. */
 const SMALL_AT_ONCE = 8;
@@ -50,3 +49,6 @@ export class Lanes {
     await Promise.all([...this.small.values(), ...this.large.values(), ...this.remote.values()]);
   }
 }
+
+/** A smaller file is translated in less time than a thread takes to start. */
+export const LARGE_FILE_BYTES = 1024 * 1024;

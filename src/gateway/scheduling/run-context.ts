@@ -5,7 +5,7 @@ import { settingsOf } from '../../site/remotes.js';
 import type { Cluster, WorkSite } from './cluster.js';
 import type { Incidents } from './incidents.js';
 
-/** What the parts of a running gateway share, for as long as it belongs to one crew. */
+/** What the parts of a running gateway share, for as long as it belongs to one cluster. */
 export class RunContext {
   /** Replaced at each reload, so work that was given it ends under the configuration that it began with. */
   site: WorkSite;

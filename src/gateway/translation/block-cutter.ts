@@ -7,9 +7,10 @@ import { Ctr, ctrLayout, spellTotal, TOTAL_FIELDS } from '../../balance/ctr.js';
 import type { FindingLog } from '../../core/findings.js';
 import { formatCents } from '../../core/money.js';
 import type { OutputKind } from '../../core/report.js';
+import type { Written } from '../../site/outputs.js';
 import type { Outputs } from '../../translate/outputs.js';
 import { findByControl } from '../../x12/kinds.js';
-import type { Job, NotedBlock, Written } from './job.js';
+import type { Job, NotedBlock } from './job.js';
 import { splitBlocks } from './split/block-splitter.js';
 
 /** A stretch of one of the translation's outputs. */

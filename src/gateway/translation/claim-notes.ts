@@ -53,3 +53,9 @@ export class ClaimNotes {
     return { first: this.count - entries.length + 1, json: `{${entries.join(',')}}` };
   }
 }
+
+/** Takes a large file's claims while it is being translated. They count for nothing until the file's own row says so. */
+export interface ClaimsAhead {
+  add(batch: ClaimBatch): Promise<void>;
+  takeBack(): Promise<void>;
+}

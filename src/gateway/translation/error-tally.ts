@@ -1,7 +1,8 @@
 // Counts the errors in a file's claims, by envelope and edit, for the error records of CR 7289.
+import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import { type Finding, FindingLog, type Severity } from '../../core/findings.js';
 import { formatCents, Tally } from '../../core/money.js';
-import { CLAIM_KINDS, type NotedError } from './job.js';
+import type { NotedError } from './job.js';
 
 type Envelope = Pick<NotedError, 'interchange' | 'date' | 'time' | 'version'>;
 type Sent = Pick<Tally, 'units' | 'cents'>;

@@ -1,14 +1,13 @@
 // One file's translation, as plain data in and plain data out: it needs no ledger, so it can run in a worker thread.
 import type { BlockVerdict } from '../../balance/block-reader.js';
 import type { Partner } from '../../config/schema.js';
-import type { OutputKind, Report } from '../../core/report.js';
+import type { Report } from '../../core/report.js';
 import type { Assumption, EnrolmentCheck, Enrolments } from '../../edits/enrolment/check.js';
 import type { ErrorRecordTable, InterchangeTable, SetTable } from '../../ledger/schema.js';
+import type { Written } from '../../site/outputs.js';
 import type { Routes } from '../../site/routing.js';
 import type { Options } from '../../translate/settings.js';
 import type { NotedClaims } from './claim-notes.js';
-
-export const CLAIM_KINDS: readonly string[] = ['837P', '837I', 'NCPDP'];
 
 export interface Range {
   readonly first: number;
@@ -56,19 +55,6 @@ export interface PartnerAnswer {
   readonly kind: '999' | 'TA1';
   readonly number: number;
   code: string;
-}
-
-/** An eligibility file's two answers, the Claims Response File, the Detailed Error Report, and what follows from it. */
-export type CrossoverOutputKind = 'ack' | 'results' | 'crf' | 'der' | 'notice' | 'csv';
-
-export interface Written {
-  /** Its ending. */
-  readonly kind: OutputKind | CrossoverOutputKind;
-  /** In the job's folder. */
-  readonly name: string;
-  readonly bytes: number;
-  /** The ISA13s and GS06s given out for it. */
-  readonly envelopes: readonly number[];
 }
 
 /** A block that was written for a claims system, or read from one. */

@@ -1,7 +1,6 @@
 import type { Block, BlockVerdict } from '../../balance/block-reader.js';
-import { formatCents, Tally } from '../../core/money.js';
+import { Tally } from '../../core/money.js';
 import { unpadded } from '../../core/spelling.js';
-import { printable } from '../../core/text.js';
 import { editOf, isRejection } from '../../ncpdp/problem.js';
 import type { NcpdpSegment } from '../../ncpdp/segment.js';
 import type { Transmission } from '../../ncpdp/transmission.js';
@@ -10,34 +9,30 @@ import type { Observer, Unit } from '../../translate/observer.js';
 import type { FaultSink } from '../../x12/fault.js';
 import type { Guide } from '../../x12/guide.js';
 import type { Delimiters, Segment } from '../../x12/segment.js';
-import { ANY_LOOP, type Watch } from '../../x12/watch.js';
+import type { Watch } from '../../x12/watch.js';
 import { Admission } from './admission.js';
 import type { BlockCutter } from './block-cutter.js';
-import type { ClaimNotes, NotedClaim } from './claim-notes.js';
+import type { ClaimNotes } from './claim-notes.js';
 import { ClaimsReceived } from './claims-received.js';
 import { Digest } from './digest.js';
+import { EnvelopeNotes } from './envelope-notes.js';
 import type { ErrorTally } from './error-tally.js';
-import { CLAIM_KINDS, type Job, type NotedInterchange, type NotedSet, type PartnerAnswer } from './job.js';
+import type { Job } from './job.js';
+import { PartnerAnswers } from './partner-answers.js';
+import { plainId } from './plain-id.js';
+import { UnitRows } from './unit-rows.js';
 
-/** An id from a file, fit for any database. */
-const plain = (text: string): string =>
-  /^[ -~]{0,80}$/.test(text) ? text : printable(text.slice(0, 80)).replace(/[^ -~]/g, '?');
-
-/** Follows a translation for the gateway: applies its edits, and notes what the ledger has to record. */
+/** Follows a translation for the gateway, and passes each event to the parts that check it or note it for the ledger. */
 export class Recorder implements Observer {
-  readonly interchanges: NotedInterchange[] = [];
-  readonly sets: NotedSet[] = [];
-  answers: PartnerAnswer[] = [];
+  readonly envelopes: EnvelopeNotes;
+  readonly answers = new PartnerAnswers(() => this.envelopes.interchanges.length);
   private readonly admission: Admission | undefined;
   private readonly digest = new Digest();
   private readonly received = new ClaimsReceived();
-  private group = { kind: '', number: '', firstSet: 0 };
+  private readonly rows = new UnitRows();
   private acceptedInSet = 0;
   /** CR 7289 counts a batch's transmissions, and not its claims. */
   private transmissions = { sent: new Tally(), passed: 0 };
-  private readonly setsWithClaims = new Set<NotedSet>();
-  /** What a payment, status or inquiry says of the claim that it is about. */
-  private about: { amount?: string; paid?: string; controlNumber?: string } = {};
 
   constructor(
     private readonly job: Job,
@@ -46,6 +41,7 @@ export class Recorder implements Observer {
     private readonly errors: ErrorTally,
   ) {
     this.admission = job.partner && new Admission(job.partner);
+    this.envelopes = new EnvelopeNotes(job.partner !== undefined);
   }
 
   delimitersFor(party: string, usual: Delimiters): Delimiters {
@@ -58,127 +54,70 @@ export class Recorder implements Observer {
   }
 
   openInterchange(isa: Segment, report: FaultSink): void {
-    const seenIn = this.noteInterchange(isa.whole(6), isa.whole(8), isa.whole(13), isa.whole(15), isa.line);
+    const [sender, receiver, control_number, usage] = [6, 8, 13, 15].map((element) => isa.whole(element));
+    this.envelopes.openInterchange({ sender, receiver, control_number, usage }, isa.line);
     this.openErrors(`20${isa.whole(9)}`, isa.whole(10), isa.whole(12));
-    this.admission?.checkInterchange(isa, seenIn, report);
+    this.admission?.checkInterchange(isa, this.interchangeSeenIn(), report);
   }
 
   ta1(segment: Segment): void {
-    this.answers.push({
-      interchange: this.interchanges.length,
-      kind: 'TA1',
-      number: segment.number(1),
-      code: plain(segment.text(4)),
-    });
+    this.answers.ta1(segment);
   }
 
   openGroup(gs: Segment, guide: Guide | undefined, report: FaultSink): void {
-    this.group = { kind: guide?.kind ?? '', number: gs.whole(6), firstSet: this.sets.length };
-    // An insurer answers its crossovers with one.
-    if (guide?.kind === '277CA' && this.job.partner?.insurers.length) return;
+    this.envelopes.openGroup(guide?.kind ?? '', gs.whole(6));
     this.admission?.checkGroup(gs, guide, report);
   }
 
   watch(watch: Watch, report: FaultSink): void {
-    this.admission?.watch(watch, () => this.job.duplicates.sets.get(this.sets.length), report);
+    this.admission?.watch(watch, () => this.setSeenIn(), report);
     this.received.watch(watch);
-    watch.segment('2100', 'CLP', (clp) => {
-      this.about = {
-        amount: formatCents(clp.countCents(3)),
-        paid: formatCents(clp.countCents(4)),
-        controlNumber: clp.text(7),
-      };
-    });
-    if (watch.guide.unit?.segment === 'TRN') watch.segment(ANY_LOOP, 'REF', (ref) => this.noteControlNumber(ref), '1K');
-    watch.segment('', 'AK1', (ak1) => {
-      this.answers.push({ interchange: this.interchanges.length, kind: '999', number: ak1.number(2), code: '' });
-    });
-    watch.segment('', 'AK9', (ak9) => {
-      const answer = this.answers.at(-1);
-      if (answer?.code === '') answer.code = plain(ak9.text(1));
-    });
+    this.rows.watch(watch);
+    this.answers.watch(watch);
   }
 
   openSet(st: Segment): void {
-    this.noteSet(st.whole(2), st.line);
+    this.beginSet(st.whole(2), st.line);
   }
 
   segment(segment: Segment): void {
     if (this.admission) this.digest.addSegment(segment);
   }
 
-  unit({ id, cents, line, position, accepted, provider, controlNumber, edits }: Unit): void {
-    const { amount = formatCents(cents), paid = null, controlNumber: referred } = this.about;
-    const number = (accepted && controlNumber) || (referred && plain(referred)) || null;
-    const claim: NotedClaim = [
-      this.sets.length,
-      this.group.kind,
-      plain(id),
-      number,
-      provider ? plain(provider) : null,
-      amount,
-      paid,
-      Number(accepted),
-      line,
-      position,
-    ];
-    this.claims.add(claim);
-    this.received.count(this.group.kind, { position, cents, accepted });
-    if (accepted) this.acceptedInSet++;
-    else if (edits) this.errors.rejectClaim(edits);
-    this.about = {};
+  unit(unit: Unit): void {
+    const { set } = this.envelopes;
+    this.claims.add(this.rows.rowOf(set, unit));
+    this.received.count(set.kind, unit);
+    if (unit.accepted) this.acceptedInSet++;
+    else if (unit.edits) this.errors.rejectClaim(unit.edits);
   }
 
   closeSet(accepted: boolean, received: Tally): void {
-    const { kind, control_number } = this.sets[this.sets.length - 1];
+    const { kind, control_number } = this.envelopes.set;
     this.errors.closeSet(kind, control_number, received, accepted ? this.acceptedInSet : undefined);
-    this.settleSet(accepted);
-  }
-
-  private settleSet(accepted: boolean): void {
-    const set = this.sets[this.sets.length - 1];
-    const digest = this.admission && this.digest.take();
-    set.accepted = Number(accepted);
-    set.bill_types = this.received.take();
-    if (this.acceptedInSet === 0) return;
-    this.setsWithClaims.add(set);
-    // Only claims are paid, so only they can be doubled. An inquiry may be asked twice.
-    if (this.admission && CLAIM_KINDS.includes(set.kind))
-      set.fingerprint = `set ${this.interchanges.at(-1)?.usage} ${digest}`;
+    this.endSet(accepted);
   }
 
   closeGroup(accepted: boolean): void {
     this.errors.closeGroup(accepted);
-    if (!accepted) for (const set of this.sets.slice(this.group.firstSet)) set.accepted = 0;
+    this.envelopes.closeGroup(accepted);
   }
 
   closeInterchange(accepted: boolean): void {
     this.errors.closeInterchange(accepted);
-    const interchange = this.interchanges[this.interchanges.length - 1];
-    const { ordinal, usage, sender, control_number } = interchange;
-    interchange.accepted = Number(accepted);
-    let passesSomething = false;
-    let isSound = accepted;
-    for (let at = this.sets.length - 1; at >= 0 && this.sets[at].interchange === ordinal; at--) {
-      const set = this.sets[at];
-      set.accepted &= interchange.accepted;
-      isSound &&= set.accepted === 1;
-      if (set.accepted && this.setsWithClaims.has(set)) passesSomething = true;
-      else set.fingerprint = undefined;
-    }
-    this.setsWithClaims.clear();
-    if (passesSomething && this.admission) interchange.fingerprint = `envelope ${usage} ${sender} ${control_number}`;
-    if (!isSound) this.answers = this.answers.filter((answer) => answer.interchange !== ordinal);
+    if (!this.envelopes.closeInterchange(accepted)) this.answers.discard();
   }
 
   openBatch(header: NcpdpSegment, line: number): void {
-    const [sender, receiver, number, usage] = ['880-K1', '880-K7', '806-5C', '702'].map((id) => header.text(id));
-    const seenIn = this.noteInterchange(sender, receiver, number, usage, line);
-    this.group = { kind: 'NCPDP', number: '', firstSet: this.sets.length };
+    const [sender, receiver, control_number, usage] = ['880-K1', '880-K7', '806-5C', '702'].map((id) =>
+      header.text(id),
+    );
+    this.envelopes.openInterchange({ sender, receiver, control_number, usage }, line);
+    this.envelopes.openGroup('NCPDP', '');
     this.openErrors(header.text('880-K2'), header.text('880-K3'), 'D.0');
     this.transmissions = { sent: new Tally(), passed: 0 };
-    this.noteSet(number, line);
-    this.admission?.checkBatch(header, seenIn ?? this.job.duplicates.sets.get(this.sets.length));
+    this.beginSet(control_number, line);
+    this.admission?.checkBatch(header, this.interchangeSeenIn() ?? this.setSeenIn());
   }
 
   checkTransmission(transmission: Transmission): void {
@@ -200,12 +139,12 @@ export class Recorder implements Observer {
     const { sent, passed } = this.transmissions;
     this.errors.closeSet('NCPDP', '', sent, accepted ? passed : undefined);
     this.errors.closeGroup(accepted);
-    this.settleSet(accepted);
+    this.endSet(accepted);
     this.closeInterchange(accepted);
   }
 
   writingBlock(ordinal: number, offset: number): void {
-    this.blocks.writing(ordinal, offset, this.interchanges.length);
+    this.blocks.writing(ordinal, offset, this.envelopes.interchanges.length);
   }
 
   readRecord(record: Buffer, length: number): void {
@@ -213,42 +152,30 @@ export class Recorder implements Observer {
   }
 
   readBlock(block: Block, verdict: BlockVerdict): void {
-    this.blocks.read(block, verdict, this.digest.take(), this.interchanges.length);
+    this.blocks.read(block, verdict, this.digest.take(), this.envelopes.interchanges.length);
+  }
+
+  private interchangeSeenIn(): number | undefined {
+    return this.job.duplicates.interchanges.get(this.envelopes.interchanges.length);
+  }
+
+  private setSeenIn(): number | undefined {
+    return this.job.duplicates.sets.get(this.envelopes.sets.length);
   }
 
   private openErrors(date: string, time: string, version: string): void {
-    const interchange = this.interchanges.length;
-    this.errors.openInterchange({ interchange, date: plain(date), time: plain(time), version: plain(version) });
+    const interchange = this.envelopes.interchanges.length;
+    this.errors.openInterchange({ interchange, date: plainId(date), time: plainId(time), version: plainId(version) });
   }
 
-  private noteControlNumber(ref: Segment): void {
-    this.about = { controlNumber: ref.text(2) };
-  }
-
-  private noteInterchange(
-    sender: string,
-    receiver: string,
-    number: string,
-    usage: string,
-    line: number,
-  ): number | undefined {
-    const ordinal = this.interchanges.length + 1;
-    const ids = {
-      sender: plain(sender),
-      receiver: plain(receiver),
-      control_number: plain(number),
-      usage: plain(usage),
-    };
-    this.interchanges.push({ ordinal, ...ids, line, accepted: 0 });
-    return this.job.duplicates.interchanges.get(ordinal);
-  }
-
-  private noteSet(number: string, line: number): void {
-    const { kind, number: groupNumber } = this.group;
-    const place = { ordinal: this.sets.length + 1, interchange: this.interchanges.length, line };
-    this.sets.push({ ...place, kind, group_number: plain(groupNumber), control_number: plain(number), accepted: 0 });
+  private beginSet(number: string, line: number): void {
+    this.envelopes.openSet(number, line);
     this.errors.openSet();
+    this.rows.openSet();
     this.acceptedInSet = 0;
-    this.about = {};
+  }
+
+  private endSet(accepted: boolean): void {
+    this.envelopes.closeSet(accepted, this.acceptedInSet, this.admission && this.digest.take(), this.received.take());
   }
 }

@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { claimControlNumber } from '../../balance/claim-numbers.js';
 import type { OutputKind } from '../../core/report.js';
+import type { Written } from '../../site/outputs.js';
 import { Input } from '../../translate/input.js';
 import { Outputs } from '../../translate/outputs.js';
 import { TRANSLATED_KINDS } from '../../translate/plan.js';
@@ -11,7 +12,7 @@ import { read } from '../../translate/translate.js';
 import { makeEmptyFolder, syncFile, syncFolder } from '../../transport/durable.js';
 import { BlockCutter } from './block-cutter.js';
 import { type ClaimBatch, ClaimNotes } from './claim-notes.js';
-import type { Job, JobResult, Written } from './job.js';
+import type { Job, JobResult } from './job.js';
 import { PlacedLog } from './placed-log.js';
 import { Recorder } from './recorder.js';
 
@@ -27,7 +28,7 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
   try {
     input.content = admit(input.content, job);
     outputs = new Outputs(job.folder, 'reply', TRANSLATED_KINDS[input.content.format]);
-    const log: PlacedLog = new PlacedLog(() => recorder.sets.length);
+    const log: PlacedLog = new PlacedLog(() => recorder.envelopes.sets.length);
     const cutter = new BlockCutter(job, outputs, log);
     const claims = new ClaimNotes(handOver);
     const recorder = new Recorder(job, claims, cutter, log.tally);
@@ -58,7 +59,7 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
       });
     }
     await syncAll(job.folder, [...acknowledgments, ...blocks.flatMap(({ output }) => output ?? [])]);
-    const { interchanges, sets, answers } = recorder;
+    const { interchanges, sets } = recorder.envelopes;
     const used = { claimNumbers, envelopeNumbers: cutter.envelopesUsed };
     return {
       report,
@@ -66,7 +67,7 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
       sets,
       claims: claims.finish(),
       errors: job.partner ? log.tally.records : [],
-      answers,
+      answers: recorder.answers.all,
       acknowledgments,
       blocks,
       used,

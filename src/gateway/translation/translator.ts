@@ -4,12 +4,9 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { ignoring } from '../../transport/durable.js';
-import type { ClaimsAhead } from '../commit/contents.js';
-import type { ClaimBatch } from './claim-notes.js';
+import { LARGE_FILE_BYTES } from '../scheduling/lanes.js';
+import type { ClaimBatch, ClaimsAhead } from './claim-notes.js';
 import type { Job, JobResult } from './job.js';
-
-/** A smaller file is translated in less time than a thread takes to start. */
-export const LARGE_FILE_BYTES = 1024 * 1024;
 
 const BATCHES_IN_FLIGHT = 8;
 const WRITE_BACK_MS = 100;

@@ -1,8 +1,8 @@
 import { type BlockHeader, buildCtr, ctrLayout, type Totals } from '../../balance/ctr.js';
 import type { Spool } from '../../core/spool.js';
 import { type Key, spellKey } from '../../ncpdp/key.js';
-import type { RecordSpec } from '../../ncpdp/map.js';
 import type { NcpdpSegment } from '../../ncpdp/segment.js';
+import type { RecordSpec } from '../../ncpdp/spec.js';
 import type { Transmission } from '../../ncpdp/transmission.js';
 import { CLAIM, KEY_BYTES, TRANSMISSION_HEADER_BYTES } from '../../ncpdp/wire.js';
 import { spellDetailStart, spellFixed, spellTransmission, wireRecord } from '../../ncpdp/writer.js';

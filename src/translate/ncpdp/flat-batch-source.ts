@@ -1,8 +1,9 @@
 import type { Block, BlockSink, BlockVerdict } from '../../balance/block-reader.js';
 import { type Key, readKey, specOfRecord } from '../../ncpdp/key.js';
-import { type RecordSpec, SYNTAX_ERROR } from '../../ncpdp/map.js';
+import { SYNTAX_ERROR } from '../../ncpdp/map.js';
 import type { Problem } from '../../ncpdp/problem.js';
 import { layoutProblem } from '../../ncpdp/record.js';
+import type { RecordSpec } from '../../ncpdp/spec.js';
 import { MAX_WIRE_RECORD_BYTES } from '../../ncpdp/splitter.js';
 import { CLAIM, KEY_BYTES, TRANSMISSION_HEADER_BYTES } from '../../ncpdp/wire.js';
 import { spellDetailStart, spellFixed, spellSegment } from '../../ncpdp/writer.js';

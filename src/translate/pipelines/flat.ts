@@ -1,7 +1,7 @@
 import { type Block, BlockReader, type BlockSink } from '../../balance/block-reader.js';
 import { Tally } from '../../core/money.js';
 import type { Outcome } from '../../core/report.js';
-import type { Framing } from '../../records/framing.js';
+import type { Framing } from '../../records/record-reader.js';
 import { RecordReader } from '../../records/record-reader.js';
 import { WireBatchDestination } from '../ncpdp/batch-destination.js';
 import { BatchReader } from '../ncpdp/batch-reader.js';
@@ -53,8 +53,8 @@ export async function readFlat(run: Run, framing: Framing): Promise<Reading> {
 }
 
 async function readCrossover(run: Run, framing: Framing): Promise<Reading> {
-  const { log, outputs, settings } = run;
-  if (settings.checkCrossover && !outputs) return settings.checkCrossover(run, framing);
+  const { log, outputs } = run;
+  if (run.checkCrossover && !outputs) return run.checkCrossover(run, framing);
   const message =
     "This is a crossover file, and translating it takes a gateway, which knows the insurers and has the original claims. Put it in its claims system's mailbox, or check it with `claimgate validate`.";
   log.add({ edit: 'crossover.gateway', severity: 'error', message, line: 1 });

@@ -1,12 +1,15 @@
 import type { FindingLog } from '../../core/findings.js';
 import { Tally } from '../../core/money.js';
 import type { Outcome } from '../../core/report.js';
+import type { Framing } from '../../records/record-reader.js';
 import type { Input } from '../input.js';
 import type { Outputs } from '../outputs.js';
 import type { Options, Settings } from '../settings.js';
 
 /** One input on its way through. */
 export interface Run {
+  /** This folder may not import crossover's code, so its check is handed in. */
+  readonly checkCrossover?: (run: Run, framing: Framing) => Promise<Reading>;
   readonly input: Input;
   readonly settings: Settings;
   readonly log: FindingLog;

@@ -2,7 +2,7 @@ import type { ClaimOutcome } from '../../acks/claim-ack.js';
 import type { ClaimFacts } from '../../acks/claim-facts.js';
 import type { ClaimStatus } from '../../acks/claim-status.js';
 import { Tally } from '../../core/money.js';
-import type { LoopNode } from '../../x12/guide.js';
+import type { LoopNode } from '../../x12/guide-tree.js';
 import type { Unit } from '../observer.js';
 import type { Undo } from './destination.js';
 import type { FlatDestination } from './flat-destination.js';

@@ -1,4 +1,5 @@
-import type { Guide, SegmentNode } from '../../x12/guide.js';
+import type { Guide } from '../../x12/guide.js';
+import type { SegmentNode } from '../../x12/guide-tree.js';
 import type { Segment } from '../../x12/segment.js';
 
 /** Takes back everything written since it was made. */

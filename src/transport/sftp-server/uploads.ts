@@ -110,9 +110,9 @@ export async function sweepUploads(folder: string, idleMs: number): Promise<void
   for (const holder of await holdersIn(folder, OPEN_PREFIX)) {
     if (idleMs > 0 && (await lastWrite(holder)) > Date.now() - idleMs) continue;
     // Moved first, so that an upload which ends meanwhile fails, and is not handed over empty.
-    const doomed = newHolder(folder, OPEN_PREFIX);
-    await rename(holder, doomed).catch(ignoring('ENOENT'));
-    await discard(doomed);
+    const abandoned = newHolder(folder, OPEN_PREFIX);
+    await rename(holder, abandoned).catch(ignoring('ENOENT'));
+    await discard(abandoned);
   }
 }
 

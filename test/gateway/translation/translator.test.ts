@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
-import { LARGE_FILE_BYTES, translateFile } from '../../../src/gateway/translation/translator.js';
+import { LARGE_FILE_BYTES } from '../../../src/gateway/scheduling/lanes.js';
+import { translateFile } from '../../../src/gateway/translation/translator.js';
 import { scratch } from '../../support/run.js';
 
 const threads = vi.hoisted(() => []);

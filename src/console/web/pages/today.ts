@@ -7,17 +7,17 @@ import { count, day, dollars, plural, time } from '../format.js';
 import { get } from '../http.js';
 import { badge, card, heading, link, muted, notice, type Tone, table, tile, totalTiles } from '../parts.js';
 
-interface Trouble {
+interface Issue {
   flag: Child;
   subject: Child;
   why: Child;
   action?: Child;
 }
 
-function troubles(status: TodayResponse): Trouble[] {
+function issuesOf(status: TodayResponse): Issue[] {
   const block =
     (flag: string, tone: Tone, why: (it: BlockView) => string) =>
-    (it: BlockView): Trouble => ({
+    (it: BlockView): Issue => ({
       flag: badge(flag, tone),
       subject: link(`/files/${it.fileId}`, `Block ${it.id}`),
       why: why(it),
@@ -25,7 +25,7 @@ function troubles(status: TodayResponse): Trouble[] {
     });
   const delivery =
     (flag: string) =>
-    (it: DeliveryView): Trouble => ({
+    (it: DeliveryView): Issue => ({
       flag: badge(flag, 'bad'),
       subject: it.fileId === null ? it.name : link(`/files/${it.fileId}`, it.name),
       why: `To ${it.mailbox}: ${it.error ?? 'ask whether it arrived'}`,
@@ -57,7 +57,7 @@ export async function todayPage(): Promise<Child> {
   const status = await get<TodayResponse>('/today');
   const { date, files, received, accepted, rejected, receipted } = status.today;
   const { waiting } = status;
-  const needs = troubles(status);
+  const needs = issuesOf(status);
   return [
     heading('Today', day(date, { dateStyle: 'full' }), closeDayButton()),
     !status.running && notice('warn', 'The gateway is not running, so no file is being taken in or delivered.'),

@@ -12,12 +12,13 @@ import type { FileRow, Hold, Ledger } from '../../../ledger/schema.js';
 import { settleFileState } from '../../../site/blocks.js';
 import { runFolder } from '../../../site/outputs.js';
 import type { Site } from '../../../site/site.js';
-import type { Input } from '../../../translate/input.js';
 import { settle } from '../../../translate/settings.js';
 import { makeEmptyFolder } from '../../../transport/durable.js';
 import { type Processed, processed, recordFindings, recordVerdict } from '../../commit/file-outcome.js';
 import { sendNotices } from '../error-report/notices.js';
 import { reportFailures } from '../error-report/publish.js';
+import type { FileHandler } from '../file-handler.js';
+import { isFromSystem } from '../file-handler.js';
 import { answerSystem, trackResending } from './answers.js';
 import { ClaimBatches, type Pending } from './batch.js';
 import { CommitConflict, recordCrossings } from './crossings.js';
@@ -31,10 +32,13 @@ const CLAIMS_PER_BATCH = 1000;
 const RECORDS_PER_BATCH = 100_000;
 const ROWS_PER_STEP = 5000;
 
-export const isClaimsFile = ({ content }: Input): boolean =>
-  content.format === 'flat' && content.framing.crossover === true;
+export const crossoverHandler: FileHandler = {
+  takesFrom: isFromSystem,
+  recognises: (content) => content.format === 'flat' && content.framing.crossover === true,
+  process: processClaimsFile,
+};
 
-export async function processClaimsFile(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
+async function processClaimsFile(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
   if (file.runs > 0 && file.verdict !== 'rejected') return replayAccepted(site, file);
   const { layouts, timeZone, edits, archive } = site.config;
   const folder = join(archive, runFolder(file));

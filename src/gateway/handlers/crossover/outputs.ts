@@ -7,11 +7,11 @@ import type { Insurer } from '../../../crossover/insurer.js';
 import { buildReference, versionOf } from '../../../crossover/reference.js';
 import { batches, reserve } from '../../../ledger/records.js';
 import type { Ledger } from '../../../ledger/schema.js';
+import type { Written } from '../../../site/outputs.js';
 import { deliveryName, runFolder, sendOutput } from '../../../site/outputs.js';
 import { syncFile, syncFolder } from '../../../transport/durable.js';
 import { type Delimiters, STANDARD_DELIMITERS } from '../../../x12/segment.js';
 import { reserveEnvelopes } from '../../commit/control-numbers.js';
-import type { Written } from '../../translation/job.js';
 import { nextSequence } from './references.js';
 import type { ClaimsRun, SurveyedSet } from './survey.js';
 

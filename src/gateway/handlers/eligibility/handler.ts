@@ -16,13 +16,24 @@ import { claimKeys } from '../../../ledger/fingerprints.js';
 import { recordEvent } from '../../../ledger/records.js';
 import type { FileRow } from '../../../ledger/schema.js';
 import { settleFileState } from '../../../site/blocks.js';
+import type { Written } from '../../../site/outputs.js';
 import { answerName, runFolder, sendOutput } from '../../../site/outputs.js';
 import { duplicateCutoff, type Site } from '../../../site/site.js';
 import { makeEmptyFolder, syncFile, syncFolder } from '../../../transport/durable.js';
 import { type Processed, processed, recordFindings, recordVerdict } from '../../commit/file-outcome.js';
-import type { Written } from '../../translation/job.js';
-import { ELIGIBILITY } from './order.js';
+import type { FileHandler } from '../file-handler.js';
+import { isFromInsurer } from '../file-handler.js';
 import { type Reading, readRecords, refuse, type Survey, surveyFile } from './survey.js';
+
+/** The layout's name, and the file's kind in the ledger. */
+const ELIGIBILITY = 'ELIGIBILITY';
+
+export const eligibilityHandler: FileHandler = {
+  takesFrom: isFromInsurer,
+  recognises: (content) => 'layout' in content && content.layout === ELIGIBILITY,
+  orderedKind: ELIGIBILITY,
+  process: processEligibilityFile,
+};
 
 const DATA_SETS = { ack: 'acknowledgment', results: 'response' } as const;
 
@@ -34,7 +45,7 @@ interface Applied extends Reading {
 
 const folderOf = ({ config }: Site, file: FileRow): string => join(config.archive, runFolder(file));
 
-export async function processEligibilityFile(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
+async function processEligibilityFile(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
   const startAfresh = async (): Promise<void> => {
     await undoLoad(site.ledger, file.id);
     await makeEmptyFolder(folderOf(site, file));

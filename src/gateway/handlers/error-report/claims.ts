@@ -1,5 +1,6 @@
 // Finds the claims that the details of a Detailed Error Report are about.
 import type { Selectable } from 'kysely';
+import { CLAIM_KINDS } from '../../../config/flat-kinds.js';
 import { grouped } from '../../../core/grouped.js';
 import type { Detail } from '../../../crossover/errors/report.js';
 import { readReference, usageOf } from '../../../crossover/reference.js';
@@ -8,7 +9,6 @@ import { originalPath } from '../../../site/archive.js';
 import type { Site } from '../../../site/site.js';
 import { type ClaimCopy, copyClaims } from '../../../translate/copy/claim-copy.js';
 import { ignoring } from '../../../transport/durable.js';
-import { CLAIM_KINDS } from '../../translation/job.js';
 import { NO_ITEMS, noticeItemsOf } from './notice-items.js';
 import { type FailedClaim, failedCrossover } from './rows.js';
 

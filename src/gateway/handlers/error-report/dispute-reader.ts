@@ -62,7 +62,7 @@ export class DisputeReader implements SegmentSink {
     this.kind = isNoted && set.accepted && this.stands(set.kind) ? set.kind : '';
   }
 
-  /** The journal keeps no TA1 or 999 of an interchange that has a fault. */
+  /** The recorder keeps no TA1 or 999 of an interchange that has a fault. */
   private stands(kind: string): boolean {
     return kind === '277CA' || this.result.answers.some((it) => it.interchange === this.interchange);
   }

@@ -14,17 +14,21 @@ import { Input } from '../../../translate/input.js';
 import { type FileRecord, RecordFile } from '../../../translate/record-file.js';
 import { makeEmptyFolder } from '../../../transport/durable.js';
 import { type Processed, processed, recordFindings, recordVerdict } from '../../commit/file-outcome.js';
+import type { FileHandler } from '../file-handler.js';
+import { isFromInsurer, isFromSystem } from '../file-handler.js';
 import { matchDetails, unknownClaim } from './claims.js';
 import { publishErrors } from './publish.js';
 import { ErrorRows, type FailedClaim } from './rows.js';
 
 type Matched = [claim: FailedClaim, cause: Cause];
 
-export function isErrorReport({ content }: Input): boolean {
-  return content.format === 'records' && kindOfReport(content.map.name) !== undefined;
-}
+export const errorReportHandler: FileHandler = {
+  takesFrom: (config, sender) => isFromSystem(config, sender) || isFromInsurer(config, sender),
+  recognises: (content) => content.format === 'records' && kindOfReport(content.map.name) !== undefined,
+  process: processErrorReport,
+};
 
-export async function processErrorReport(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
+async function processErrorReport(site: Site, file: FileRow, stop: AbortSignal): Promise<Processed> {
   const { config, ledger } = site;
   const folder = join(config.archive, runFolder(file));
   await makeEmptyFolder(folder);

@@ -2,10 +2,10 @@ import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { FileRow } from '../../../ledger/schema.js';
+import type { CrossoverOutputKind } from '../../../site/outputs.js';
 import { deliveryName, runFolder, sendOutput } from '../../../site/outputs.js';
 import type { Site } from '../../../site/site.js';
 import { makeFolder, syncFile, syncFolder } from '../../../transport/durable.js';
-import type { CrossoverOutputKind } from '../../translation/job.js';
 
 export interface ErrorOutput {
   readonly kind: CrossoverOutputKind;

@@ -1,10 +1,11 @@
 // What a partner's file sets in motion, within the transaction that commits it.
 import { queueDelivery, recordEvent } from '../../../ledger/records.js';
 import type { FileRow, Hold } from '../../../ledger/schema.js';
-import { amendCtr, blockColumns } from '../../../site/blocks.js';
+import { amendCtr } from '../../../site/blocks.js';
 import { answerName, deliveryName, recordOutput, sendOutput } from '../../../site/outputs.js';
 import { routeToSystem } from '../../../site/routing.js';
 import { localDate, type Site } from '../../../site/site.js';
+import { blockColumns } from '../../commit/block-columns.js';
 import type { JobResult, PartnerAnswer } from '../../translation/job.js';
 import { settleDisputes } from '../error-report/disputes.js';
 

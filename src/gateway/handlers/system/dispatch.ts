@@ -2,10 +2,11 @@
 import { claimKeys } from '../../../ledger/fingerprints.js';
 import { queueDelivery, recordEvent } from '../../../ledger/records.js';
 import type { BlockRow, BlockState, FileRow, Hold } from '../../../ledger/schema.js';
-import { blockColumns, ctrOf, settleFileState } from '../../../site/blocks.js';
+import { ctrOf, settleFileState } from '../../../site/blocks.js';
 import { answerName, deliveryName, sendOutput } from '../../../site/outputs.js';
 import { maySendAs, partnerWithId } from '../../../site/routing.js';
 import { duplicateCutoff, localDate, type Site } from '../../../site/site.js';
+import { blockColumns } from '../../commit/block-columns.js';
 import type { JobResult, NotedBlock, NotedInterchange } from '../../translation/job.js';
 import { applyReceipt } from './receipts.js';
 

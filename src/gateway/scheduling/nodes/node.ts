@@ -6,10 +6,9 @@ import { databaseTime, disconnect, evict, evictSilent, type NodeRow, readNodes }
 import type { Ledger } from '../../../ledger/schema.js';
 import type { Logger } from '../../../site/log.js';
 import type { Site } from '../../../site/site.js';
-import { LARGE_FILE_BYTES } from '../../translation/translator.js';
 import { closeDayIfDue, closeMissedDay } from '../close-day.js';
 import type { AllLanes, Cluster, RunMode, Task } from '../cluster.js';
-import { REMOTE } from '../lanes.js';
+import { LARGE_FILE_BYTES, REMOTE } from '../lanes.js';
 import { digestOf, joinArchive } from './agreement.js';
 import { Jobs, type Queue } from './jobs.js';
 import { removeLeftovers } from './leftovers.js';

@@ -5,8 +5,9 @@ import { KEY_BYTES, TRANSMISSION_HEADER_BYTES } from '../../../ncpdp/wire.js';
 import type { Field } from '../../../records/layout.js';
 import { readText } from '../../../records/record.js';
 import type { Guide } from '../../../x12/guide.js';
+import { codeOf } from '../../../x12/packed-code.js';
 import { recordCode } from '../../../x12/record-decoder.js';
-import { codeOf, HL, REF, ST } from '../../../x12/segment.js';
+import { HL, REF, ST } from '../../../x12/segment.js';
 
 /** A `set` is an envelope too. A `unit` starts a claim, an inquiry or a transmission. */
 export type Role = 'envelope' | 'set' | 'trailer' | 'level' | 'unit' | 'detail';

@@ -1,0 +1,150 @@
+// Delivers each output exactly once: stage it, sync it, commit the intent, then rename.
+import { parse } from 'node:path';
+import type { Config } from '../../config/config.js';
+import { UsageError } from '../../core/errors.js';
+import { recordEvent } from '../../ledger/records.js';
+import type { DeliveryRow, Ledger } from '../../ledger/schema.js';
+import { settingsOf } from '../../site/remotes.js';
+import { isDiskFull } from '../../transport/durable.js';
+import type { Outbox } from '../../transport/outbox.js';
+import type { WorkSite } from '../scheduling/cluster.js';
+import { Drop } from './drop.js';
+import { openOutbox } from './outboxes.js';
+import type { DeliveryBatch, Outgoing } from './queue.js';
+import { findStaged, idsOf, outgoingOf, postpone } from './queue.js';
+
+/**
+ * Gives how many were delivered. A failure is recorded, to be tried again later, and then thrown. `signal` breaks off
+ * a push, which the next start resumes.
+ */
+export async function deliver(site: WorkSite, batch: DeliveryBatch, signal: AbortSignal): Promise<number> {
+  const { ledger } = site;
+  let rows: Outgoing[] = [];
+  let outbox: Outbox | undefined;
+  try {
+    rows = await outgoingOf(ledger, batch);
+    // It may have been done, or put off, since it was listed.
+    if (!rows.some(({ due_at }) => due_at <= new Date().toISOString())) return 0;
+    outbox = await openOutbox(site, batch.mailbox, signal);
+    rows = await withoutMisplaced(ledger, outbox, rows);
+    if (rows.length === 0) return 0;
+    const drop = new Drop(site, batch.mailbox);
+    const unstaged = rows.filter(({ state }) => state === 'pending');
+    if (unstaged.length > 0) await stage(site, outbox, drop, unstaged);
+    await publish(ledger, outbox, drop, rows);
+    return rows.length;
+  } catch (error) {
+    if (rows.length > 0 && error !== signal.reason)
+      await postpone(site, rows, error, outbox === undefined).catch(() => undefined);
+    throw error;
+  } finally {
+    outbox?.close?.();
+  }
+}
+
+/** What was staged before the mailbox moved to another server or folder may have gone, or not. A person has to say. */
+async function withoutMisplaced(ledger: Ledger, outbox: Outbox, rows: Outgoing[]): Promise<Outgoing[]> {
+  const misplaced = rows.filter(({ state, staged_as }) => state === 'staged' && !outbox.owns(staged_as as string));
+  if (misplaced.length === 0) return rows;
+  await ledger.transaction().execute(async (within) => {
+    await within
+      .updateTable('deliveries')
+      .set({ state: 'delivered', staged_as: null, in_doubt: 1 })
+      .where('id', 'in', idsOf(misplaced))
+      .execute();
+    await recordEvent(within, rows[0].file_id, 'in-doubt', `${rows[0].mailbox} moved while a delivery was staged`);
+  });
+  return rows.filter((row) => !misplaced.includes(row));
+}
+
+/** The same only for the same bytes, which the mailbox's settings may shape, and never for another gateway's. */
+function resumeKey(config: Config, { id, mailbox, path, ctr }: Outgoing): string {
+  const settings = { ...settingsOf(config, mailbox), push: undefined, poll: undefined };
+  return JSON.stringify([config.archive, config.layouts, id, mailbox, path, ctr, settings]);
+}
+
+async function stage(
+  { config, ledger, node }: WorkSite,
+  outbox: Outbox,
+  drop: Drop,
+  rows: readonly Outgoing[],
+): Promise<void> {
+  const names: string[] = [];
+  let committing = false;
+  try {
+    for (const row of rows) {
+      row.name = await drop.name(row);
+      const record = (staged_as: string): Promise<unknown> =>
+        ledger
+          .updateTable('deliveries')
+          .set({ staged_as })
+          .where('id', '=', row.id)
+          .where('state', '=', 'pending')
+          .execute();
+      const handover = node === undefined ? undefined : { earlier: row.staged_as, record };
+      names.push(await outbox.stage(await drop.content(row), resumeKey(config, row), handover));
+    }
+    await outbox.sync();
+    committing = true;
+    await ledger.transaction().execute(async (within) => {
+      for (const [at, row] of rows.entries()) {
+        row.staged_as = names[at];
+        const { numUpdatedRows } = await within
+          .updateTable('deliveries')
+          .set({ state: 'staged', staged_as: names[at], name: row.name })
+          .where('id', '=', row.id)
+          .where('state', '=', 'pending')
+          .executeTakeFirstOrThrow();
+        if (numUpdatedRows === 0n) throw new UsageError('a node with other settings has delivered it');
+      }
+    });
+  } catch (error) {
+    // A commit that failed for any other cause than room may still have happened, so recovery has to judge.
+    const failed =
+      !committing || (isDiskFull(error) && (await findStaged(ledger, names).catch(() => names)).length === 0);
+    if (failed) for (const name of names) await outbox.discard(name).catch(() => undefined);
+    throw error;
+  }
+}
+
+async function publish(ledger: Ledger, outbox: Outbox, drop: Drop, rows: readonly Outgoing[]): Promise<void> {
+  for (const row of rows) {
+    if (!(await outbox.has(row.staged_as as string))) {
+      // An earlier attempt renamed it, and its consumer may have taken it since.
+      if (row.state === 'staged') continue;
+      // This attempt staged it, so something else has removed it.
+      await ledger
+        .updateTable('deliveries')
+        .set({ state: 'pending', staged_as: null })
+        .where('id', 'in', await vanished(outbox, rows.slice(rows.indexOf(row))))
+        .execute();
+      throw new UsageError('a hidden file was removed before it was delivered; leave names that start with a dot');
+    }
+    const wanted = row.name;
+    // A paused node that resumes may still make this same rename.
+    const isStaged = (): Promise<boolean> => outbox.has(row.staged_as as string);
+    for (let copy = 2; (await outbox.has(row.name)) && (await isStaged()); copy++) {
+      row.name = await drop.otherName(row, wanted, copy);
+      await ledger.updateTable('deliveries').set({ name: row.name }).where('id', '=', row.id).execute();
+    }
+    await outbox.publish(row.staged_as as string, row.name).catch(async (error) => {
+      if (row.state !== 'staged' || (await isStaged())) throw error;
+    });
+  }
+  // This also fails where the folder itself is gone, as an unmounted share's is, so that is never taken for delivery.
+  await outbox.sync();
+  for (const row of rows) await drop.afterPublish(outbox, row);
+  await ledger.transaction().execute(async (within) => {
+    const done = { state: 'delivered', delivered_at: new Date().toISOString(), error: null } as const;
+    await within.updateTable('deliveries').set(done).where('id', 'in', idsOf(rows)).execute();
+    const kinds = [...new Set(rows.map(({ path, name }) => parse(path ?? name).ext.slice(1)))];
+    await recordEvent(within, rows[0].file_id, 'delivered', `${kinds.join(', ')} to ${rows[0].mailbox}`);
+  });
+}
+
+async function vanished(outbox: Outbox, rows: readonly DeliveryRow[]): Promise<number[]> {
+  const ids: number[] = [];
+  for (const { id, state, staged_as } of rows)
+    if (state === 'pending' && !(await outbox.has(staged_as as string))) ids.push(id);
+  return ids;
+}

@@ -1,0 +1,129 @@
+// The ledger's queue of deliveries: what is due, and when a failure is tried again.
+import { sql } from 'kysely';
+import { ROWS_PER_STATEMENT, recordEvent } from '../../ledger/records.js';
+import type { DeliveryRow, Ledger } from '../../ledger/schema.js';
+import { NEVER_DUE } from '../../ledger/schema.js';
+import { describeError } from '../../site/log.js';
+import { settingsOf } from '../../site/remotes.js';
+import type { Site } from '../../site/site.js';
+import { isDiskFull } from '../../transport/durable.js';
+import { REMOTE } from '../scheduling/lanes.js';
+import { pushedMailboxes } from './outboxes.js';
+
+const LONGEST_WAIT_MS = 300_000;
+
+/** One file's deliveries to one mailbox, which go together and in order. */
+export interface DeliveryBatch {
+  readonly mailbox: string;
+  readonly fileId: number | null;
+}
+
+/** A delivery, with its output's path in the archive. */
+export type Outgoing = DeliveryRow & { readonly path: string | null };
+
+export const idsOf = (rows: readonly DeliveryRow[]): number[] => rows.map(({ id }) => id);
+
+/**
+ * Up to `limit` batches for folders, and the next one for each server, so that no server's backlog hides the rest.
+ * `bytes` is the size of a batch's largest delivery, or `REMOTE` for a push.
+ */
+export async function dueBatches(
+  { config, ledger }: Site,
+  limit: number,
+): Promise<(DeliveryBatch & { bytes: number })[]> {
+  const waiting = ledger
+    .selectFrom('deliveries')
+    .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
+    .select(({ fn }) => ['mailbox', 'deliveries.file_id as fileId', fn.max('outputs.bytes').as('bytes')])
+    .where('state', 'in', ['pending', 'staged'])
+    .where('due_at', '<=', new Date().toISOString())
+    .groupBy(['mailbox', 'deliveries.file_id'])
+    .orderBy(({ fn }) => fn.min('deliveries.id'));
+  const pushed = pushedMailboxes(config);
+  const local = await waiting.where('mailbox', 'not in', pushed).limit(limit).execute();
+  const due = local.map((row) => ({ ...row, bytes: row.bytes ?? 0 }));
+  for (const mailbox of pushed) {
+    const next = await waiting.where('mailbox', '=', mailbox).limit(1).executeTakeFirst();
+    if (next) due.push({ ...next, bytes: REMOTE });
+  }
+  return due;
+}
+
+/** What is left of a batch, apart from deliveries that are held. */
+export function outgoingOf(ledger: Ledger, { mailbox, fileId }: DeliveryBatch): Promise<Outgoing[]> {
+  return ledger
+    .selectFrom('deliveries')
+    .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
+    .selectAll('deliveries')
+    .select('outputs.path')
+    .where('mailbox', '=', mailbox)
+    .where('deliveries.file_id', fileId === null ? 'is' : '=', fileId)
+    .where('state', 'in', ['pending', 'staged'])
+    .where('due_at', '<>', NEVER_DUE)
+    .orderBy('deliveries.id')
+    .limit(ROWS_PER_STATEMENT)
+    .execute();
+}
+
+/** The deliveries whose intent to publish one of these hidden names was committed. */
+export function findStaged(
+  ledger: Ledger,
+  names: readonly string[],
+): Promise<Pick<DeliveryRow, 'id' | 'state' | 'staged_as'>[]> {
+  return ledger
+    .selectFrom('deliveries')
+    .select(['id', 'state', 'staged_as'])
+    .where('staged_as', 'in', names)
+    .where('state', 'in', ['staged', 'delivered'])
+    .execute();
+}
+
+export async function postpone(
+  { config, ledger }: Site,
+  rows: readonly DeliveryRow[],
+  error: unknown,
+  unreachable: boolean,
+): Promise<void> {
+  const [{ mailbox, failures, file_id }] = rows;
+  const wait = isDiskFull(error) ? 1000 : Math.min(1000 * 2 ** failures, LONGEST_WAIT_MS);
+  const later = new Date(Date.now() + wait).toISOString();
+  const held = failures + 1 >= (settingsOf(config, mailbox)?.push?.attempts ?? Infinity);
+  const cause = describeError(error);
+  await ledger.transaction().execute(async (within) => {
+    const waiting = within.updateTable('deliveries').where('state', 'in', ['pending', 'staged']);
+    // The whole backlog waits, or each batch of it would try a login of its own, and could lock the account.
+    if (unreachable)
+      await waiting.set({ due_at: later }).where('mailbox', '=', mailbox).where('due_at', '<', later).execute();
+    await waiting
+      .set({ failures: sql`failures + 1`, error: cause, due_at: held ? NEVER_DUE : later })
+      .where('id', 'in', idsOf(rows))
+      .execute();
+    if (held) await recordEvent(within, file_id, 'held', `the push to ${mailbox} keeps failing: ${cause}`);
+  });
+}
+
+/** Ends the wait of failed deliveries, by their mailboxes. Held ones stay held. */
+export async function retryNow(ledger: Ledger, which: 'in' | 'not in', mailboxes: readonly string[]): Promise<void> {
+  const now = new Date().toISOString();
+  await ledger
+    .updateTable('deliveries')
+    .set({ due_at: now })
+    .where('mailbox', which, mailboxes)
+    // Those that are due may be in a node's hands, and to lock them could deadlock with it.
+    .where('due_at', '>', now)
+    .where('due_at', '<>', NEVER_DUE)
+    .where('state', 'in', ['pending', 'staged'])
+    .execute();
+}
+
+/** Why pushes wait for a later attempt or for an operator, if any do. */
+export async function whyPushesWait({ config, ledger }: Site): Promise<string | undefined> {
+  const row = await ledger
+    .selectFrom('deliveries')
+    .select(['mailbox', 'error'])
+    .where('state', 'in', ['pending', 'staged'])
+    .where('mailbox', 'in', pushedMailboxes(config))
+    .where('failures', '>', 0)
+    .executeTakeFirst();
+  return row && `a delivery to ${row.mailbox} is waiting or held, since ${row.error}`;
+}

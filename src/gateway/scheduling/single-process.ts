@@ -1,0 +1,27 @@
+import { ledgerLocation } from '../../config/config.js';
+import { lockGateway } from '../../ledger/sqlite.js';
+import type { Site } from '../../site/site.js';
+import { closeDayIfDue } from './close-day.js';
+import type { Cluster } from './cluster.js';
+
+/** The only process on a SQLite ledger. Undefined if another is. */
+export async function singleProcess({ config, ledger }: Site): Promise<Cluster | undefined> {
+  const lock = await lockGateway(ledgerLocation(config));
+  return (
+    lock && {
+      node: undefined,
+      ledger,
+      others: new Set(),
+      departures: 1,
+      lost: new AbortController().signal,
+      async share(tasks, lanes) {
+        for (const { key, kind, bytes, run } of tasks) lanes[kind].offer(key, bytes, run);
+        return false;
+      },
+      closeDayIfDue,
+      reconfigure: async () => undefined,
+      hasConfigMismatch: async () => false,
+      leave: async () => lock.release(),
+    }
+  );
+}
