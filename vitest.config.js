@@ -1,32 +1,48 @@
 import { defineConfig } from 'vitest/config';
 
 const project = (name, include, exclude = [], more = {}) => ({
-  test: { name, include, exclude, testTimeout: 300_000, hookTimeout: 300_000, ...more },
+  test: {
+    name,
+    include,
+    exclude,
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    // A worker keeps its modules from file to file, since to load them takes longer than most files' tests.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
+    ...more,
+  },
 });
+
+/** These replace one of Node's modules, so each needs a worker to itself. */
+const MOCKING_TESTS = ['test/gateway/translation/translator.test.ts', 'test/transport/copy-to-disk.test.ts'];
 
 /** The unit tests that lean most on the ledger, which `npm run test:system` runs again on PostgreSQL. */
 const LEDGER_TESTS = [
-  'test/gateway/{operator-actions,operator-queries,operator-upkeep,old-site,duplicates,receipts,routing}.test.ts',
-  'test/crossover/{claims,eligibility,end-to-end,error-disputes,error-report}.test.ts',
-  'test/providers/{import,pimr}.test.ts',
+  'test/gateway/commit/*.test.ts',
+  'test/gateway/handlers/{receipts,routing,crossover,crossover-end-to-end,eligibility,error-*}.test.ts',
+  'test/operator/{actions,queries,maintenance,provider-import}.test.ts',
+  'test/ledger/old-site.test.ts',
+  'test/reports/pimr.test.ts',
   'test/console/{api,security}.test.ts',
+  'test/system/kills/eligibility.test.ts',
 ];
 
 export default defineConfig({
   test: {
-    // Most tests wait on a child process, so one core need not be left free.
+    // Many tests wait on a child process, so one core need not be left free.
     maxWorkers: '100%',
     projects: [
-      // Needs Debian's packages: see .ci/run.
-      project('system', ['test/system/**/*.test.ts']),
-      project('postgres', LEDGER_TESTS, [], {
-        globalSetup: 'test/system/support/shared-postgres.ts',
-      }),
       project(
         'unit',
         ['test/**/*.test.ts'],
-        ['test/system/**', 'test/reference/**', 'test/package/**', 'test/crash/**'],
+        ['test/system/**', 'test/reference/**', 'test/package/**', 'test/crash/**', ...MOCKING_TESTS],
       ),
+      project('unit-mocking', MOCKING_TESTS, [], { isolate: true }),
+      // Kills real processes, or needs Debian's packages: see .ci/run.
+      project('system', ['test/system/**/*.test.ts']),
+      project('postgres', LEDGER_TESTS, [], { globalSetup: 'test/system/support/shared-postgres.ts' }),
       // Takes minutes.
       project('crash', ['test/crash/**/*.test.ts']),
       // Needs the reference material: see docs/development.md.

@@ -151,9 +151,9 @@ describe('a wrong call ends with status 2 before any work', () => {
   });
 
   test('an output that is the redirected standard input', () => {
-    const { run, path, read } = workspace({ 'stdin.x12': flat });
+    const { spawn, path, read } = workspace({ 'stdin.x12': flat });
     const input = openSync(path('stdin.x12'));
-    expect([run('translate - --out .', { stdio: [input] }).status, read('stdin.x12')]).toEqual([2, flat]);
+    expect([spawn('translate - --out .', { stdio: [input] }).status, read('stdin.x12')]).toEqual([2, flat]);
     closeSync(input);
   });
 

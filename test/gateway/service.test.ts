@@ -42,14 +42,16 @@ test('a huge file holds up no other, and after SIGTERM is done at the next start
   traffic.audit();
 });
 
-test.each([
+const FULL_DISKS = [
   ['the mailbox', 'mkdir .*taken'],
   ['the archive', 'open .*original'],
   ['the outputs', 'rename .*reply'],
   ['the ledger', 'commit (insert into "(events|deliveries|envelopes)|update "files)'],
   ['the intent to deliver', 'commit .*staged_as'],
   ['the outbound folder', 'copyFile'],
-])('a full disk under %s pauses the work, says so, and resumes', async (_, pattern) => {
+];
+
+async function survivesFullDisk(pattern) {
   const { site, gateway, stop, traffic } = await serve({ full: 'full' });
   writeFileSync(site.path('full'), pattern);
   traffic.claims('837P', 1, 5);
@@ -63,6 +65,12 @@ test.each([
   // A retry takes no new range of numbers.
   expect(site.sql("select value from counters where name like 'claims%'")).toEqual([{ value: 5 }]);
   traffic.audit();
+}
+
+// Side by side, since each waits for the gateway's next try.
+test('a full disk pauses the work, says so, and resumes, whatever was being written', async () => {
+  const ends = await Promise.allSettled(FULL_DISKS.map(([, pattern]) => survivesFullDisk(pattern)));
+  expect(ends.flatMap(({ reason }, at) => (reason ? [[FULL_DISKS[at][0], reason]] : []))).toEqual([]);
 });
 
 test("the log has each file's id, and nothing from the file or its name", async () => {

@@ -78,7 +78,6 @@ test("every page is in the README's tables", () => {
 });
 
 describe('the commands', () => {
-  // Declaring the commands is all that an import does.
   const declared = async () => {
     const leaves = (command, path) =>
       command.commands.length > 0

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { validate } from '../../src/index.js';
 import { prepaymentFile } from '../../src/reports/prepayment.js';
-import { validate } from '../../src/translate/translate.js';
 import { workspace } from '../support/workspace.js';
 import { editsOf } from '../support/x12.js';
 import { FILE, FIRST, fileOf, RECORDS, SECOND, SHEET } from './prepayment-samples.js';

@@ -1,39 +1,8 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, readFileSync, watch, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { balance } from '../../src/index.js';
-import { CLI, convert, synthetic } from '../support/run.js';
-import { workspace } from '../support/workspace.js';
-
-const CONFIG = `edits: medicare
-settleMs: 0
-partners: { demo: { ids: [SUBMITTER01] } }
-systems:
-  fiss: { workloads: ["12301"], receives: [837I], trigger: .done }
-  mcs: { workloads: ["12302"], receives: [837P, "276"] }
-  vms: { workloads: ["16013"], receives: [NCPDP] }
-`;
-
-const example = (name) => readFileSync(new URL(`../../examples/${name}`, import.meta.url), 'latin1');
-const flatOf = async (text) => (await convert(text)).files.flat;
-const segments = (x12, id) => x12.split('~').flatMap((it) => (it.startsWith(`${id}*`) ? [it.split('*')] : []));
-
-function site(files = {}) {
-  const here = workspace({ 'claimgate.yaml': CONFIG, ...files });
-  const texts = (folder, ending) =>
-    here.list(folder).flatMap((name) => (name.endsWith(ending) ? here.read(`${folder}/${name}`) : []));
-  const simulate = () => {
-    const { stdout, stderr, status } = here.run('simulate --once --json');
-    expect(stderr).toBe('');
-    return { status, outcomes: stdout.split('\n').flatMap((line) => (line ? JSON.parse(line) : [])) };
-  };
-  const answers = async () => {
-    const reports = await Promise.all(texts('inbound/mcs', '.flat').map((flat) => convert(flat)));
-    return reports.map(({ files }) => files.x12).join('');
-  };
-  return { ...here, texts, simulate, answers };
-}
+import { synthetic } from '../support/run.js';
+import { example, flatOf, segments, site } from './simulator-site.js';
 
 test('claims of every kind come back to the partner as 835s, under the control numbers that it was given', () => {
   const here = site({
@@ -110,33 +79,4 @@ test('what it cannot read is kept, and does not stop the rest', async () => {
     status: 2,
     stderr: expect.stringContaining('not a system'),
   });
-});
-
-test('kills at each change of its mailbox lose no file, and pay or cross no claim twice', async () => {
-  const insurer =
-    '{ cobaId: "30001", name: PLAN, address: { street: 1 ELM ST, city: ASHMERE, state: MD, zip: "21201" } }';
-  const here = site({ 'claimgate.yaml': CONFIG.replace('[SUBMITTER01]', `[SUBMITTER01], insurers: [${insurer}]`) });
-  for (const folder of ['outbound/mcs', 'inbound/mcs']) mkdirSync(here.path(folder), { recursive: true });
-  for (let seed = 1; seed <= 12; seed++)
-    writeFileSync(here.path(`outbound/mcs/${seed}.flat`), await flatOf(synthetic('837P', { seed })));
-  for (let changes = 1; changes <= 8 && here.list('outbound/mcs').length > 0; changes++) {
-    let seen = 0;
-    const child = spawn(process.execPath, [CLI, 'simulate', '--once', 'mcs'], { cwd: here.path('.'), stdio: 'ignore' });
-    const watcher = watch(here.path('inbound/mcs'), (event) => {
-      if (event === 'rename' && ++seen === changes) child.kill('SIGKILL');
-    });
-    await once(child, 'exit');
-    watcher.close();
-  }
-  here.simulate();
-  expect(here.list('outbound/mcs')).toEqual([]);
-  expect(here.list('inbound/mcs')).toHaveLength(36);
-  expect(
-    here
-      .texts('inbound/mcs', '.cob')
-      .join('')
-      .match(/^2300 .{5}CLM /gm),
-  ).toHaveLength(120);
-  expect(here.texts('inbound/mcs', '.receipt')).toHaveLength(12);
-  expect(segments(await here.answers(), 'CLP')).toHaveLength(120);
 });

@@ -18,6 +18,19 @@ export function fetcher(url, headers = {}) {
     });
 }
 
+let users = null;
+
+/** Once, since a password takes long to hash. */
+async function makeUsers() {
+  const { ledger } = await openSite(readConfig((await gatewaySite()).path('claimgate.yaml')));
+  for (const [role, name] of Object.entries(USERS)) await addUser(ledger, name, role, PASSWORD, 'test');
+  return ledger
+    .selectFrom('users')
+    .selectAll()
+    .execute()
+    .finally(() => ledger.destroy());
+}
+
 /** All that `gatewaySite` gives, with `url`, `running`, and the fetches `operator`, `viewer` and `anonymous`. */
 export async function consoleSite(settings = {}) {
   const site = await gatewaySite({ http: { port: 0 }, ...settings });
@@ -25,9 +38,13 @@ export async function consoleSite(settings = {}) {
     const opened = await openSite(readConfig(site.path('claimgate.yaml')));
     return work(opened).finally(() => opened.ledger.destroy());
   }
-  await inLedger(async ({ ledger }) => {
-    for (const [role, name] of Object.entries(USERS)) await addUser(ledger, name, role, PASSWORD, 'test');
-  });
+  users ??= makeUsers();
+  await inLedger(async ({ ledger }) =>
+    ledger
+      .insertInto('users')
+      .values(await users)
+      .execute(),
+  );
   const running = site.start();
   await until(() => running.output.includes('gateway started') || running.child.exitCode !== null);
   const url = /"url":"(.*?)"/.exec(running.output)?.[1];
@@ -47,6 +64,15 @@ export async function consoleSite(settings = {}) {
     return fetcher(url, { authorization: `Bearer ${token}` });
   }
 
-  const [operator, viewer] = [await logIn(USERS.operator), await logIn(USERS.viewer)];
+  /** Logs in when it is first used. */
+  function fetcherOf(name) {
+    let session = null;
+    return async (...args) => {
+      session ??= logIn(name);
+      return (await session)(...args);
+    };
+  }
+
+  const [operator, viewer] = [fetcherOf(USERS.operator), fetcherOf(USERS.viewer)];
   return { ...site, url, running, anonymous, operator, viewer, logIn, withToken };
 }

@@ -1,26 +1,18 @@
 // Puts a test's site on the engine of its vitest project: SQLite, or a PostgreSQL database of its own.
 import { rmSync } from 'node:fs';
-import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import Database from 'better-sqlite3';
 import { inject, onTestFinished } from 'vitest';
+import { syncThread } from './sync-thread.js';
 
 const SERVER = inject('postgres');
 export const ON_POSTGRES = SERVER !== undefined;
 
-let thread = null;
+const ask = syncThread(new URL('./postgres-thread.js', import.meta.url));
 let databases = 0;
 
 /** Waits for another thread's query, so that a test reads either engine in the same way. */
 function query(url, text, values = []) {
-  if (!thread) {
-    thread = new Worker(new URL('./postgres-thread.js', import.meta.url));
-    thread.unref();
-  }
-  const [{ port1, port2 }, done] = [new MessageChannel(), new Int32Array(new SharedArrayBuffer(4))];
-  thread.postMessage({ url, text, values, port: port2, done }, [port2]);
-  if (Atomics.wait(done, 0, 0, 60_000) === 'timed-out') throw new Error(`no answer to ${text}`);
-  const { error, result } = receiveMessageOnPort(port1).message;
-  port1.close();
+  const { error, result } = ask({ url, text, values });
   if (error) throw new Error(error);
   return result;
 }

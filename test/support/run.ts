@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { translate } from '../../src/index.js';
 import { generateText } from '../../src/synthetic/generate.js';
+import { syncThread } from './sync-thread.js';
 
 export const NOW = new Date('2026-01-15T10:30:00Z');
 export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
@@ -36,7 +37,21 @@ export function scratch() {
   return folder;
 }
 
-/** Runs the built command. */
-export function claimgate(args, options = {}) {
+const ask = syncThread(new URL('./command-thread.js', import.meta.url));
+
+/** Runs the built command in a thread of this process, which is much quicker than a process of its own. */
+export function claimgate(args, { cwd = '.', input, encoding = 'utf8' } = {}) {
+  const before = process.cwd();
+  process.chdir(cwd);
+  try {
+    const { status, stdout, stderr } = ask({ args, input });
+    return { status, stdout: Buffer.from(stdout).toString(encoding), stderr: Buffer.from(stderr).toString(encoding) };
+  } finally {
+    process.chdir(before);
+  }
+}
+
+/** For a test that is about the process: its entry, its descriptors or its end. */
+export function spawnClaimgate(args, options = {}) {
   return spawnSync(process.execPath, [CLI, ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });
 }

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { claimgate, scratch } from './run.js';
+import { claimgate, scratch, spawnClaimgate } from './run.js';
 
 /** A scratch folder that holds `files`, and the command to run in it. Its arguments are split at spaces. */
 export function workspace(files = {}) {
@@ -13,6 +13,7 @@ export function workspace(files = {}) {
   return {
     path,
     run: (args, options) => claimgate(args.split(' ').filter(Boolean), { cwd, ...options }),
+    spawn: (args, options) => spawnClaimgate(args.split(' ').filter(Boolean), { cwd, ...options }),
     list: (folder = '.') => readdirSync(path(folder)).sort(),
     read: (name) => readFileSync(path(name), 'latin1'),
   };

@@ -2,7 +2,7 @@ import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readConfig } from '../../../src/config/config.js';
 import { stampOf } from '../../../src/core/dates.js';
-import { processClaimsFile } from '../../../src/gateway/handlers/crossover/handler.js';
+import { crossoverHandler } from '../../../src/gateway/handlers/crossover/handler.js';
 import { validate } from '../../../src/index.js';
 import { loadNcpdpMap } from '../../../src/ncpdp/map.js';
 import { NcpdpRecord } from '../../../src/ncpdp/record.js';
@@ -206,14 +206,14 @@ test('of two files at once, each with its own hold on the ledger, only one cross
   const rivals = [files[1]];
   const transaction = () => ({
     async execute(work) {
-      for (const rival of rivals.splice(0)) await processClaimsFile(sites[1], rival, signal);
+      for (const rival of rivals.splice(0)) await crossoverHandler.process(sites[1], rival, signal);
       return ledger.transaction().execute(work);
     },
   });
   const late = new Proxy(ledger, {
     get: (it, key) => (key === 'transaction' ? transaction : (it[key].bind?.(it) ?? it[key])),
   });
-  await processClaimsFile({ ...sites[0], ledger: late }, files[0], signal);
+  await crossoverHandler.process({ ...sites[0], ledger: late }, files[0], signal);
   for (const it of sites) await it.ledger.destroy();
   await site.work();
   expect(site.sent('gap').map(claimsIn).sort()).toEqual([['A1', 'A3'], ['A2']]);

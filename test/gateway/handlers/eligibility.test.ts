@@ -1,73 +1,29 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
-import { coverageVersion, readCoverage } from '../../../src/crossover/coverage.js';
+import { expect, test } from 'vitest';
+import { coverageVersion } from '../../../src/crossover/coverage.js';
 import { CoverageLoad, purgeCoverage, undoLoad } from '../../../src/crossover/eligibility/load.js';
 import { validate } from '../../../src/index.js';
-import { openLedger } from '../../../src/ledger/open.js';
 import { TO_EBCDIC } from '../../../src/records/code-page.js';
-import { eligibilityRecords, eligibilityText } from '../../../src/synthetic/eligibility.js';
 import { generateText } from '../../../src/synthetic/generate.js';
 import { handOver } from '../../../src/transport/inbox.js';
-import { gatewaySite, ofKind } from '../../support/gateway.js';
-import { CLI } from '../../support/run.js';
-
-const address = { street: '1 ELM ST', city: 'ASHMERE', state: 'MD', zip: '21201' };
-const insurer = (cobaId, more = {}) => ({ cobaId, name: 'SAMPLE MUTUAL', address, ...more });
-const partners = (...more) => ({
-  mutual: { ids: ['MUTUAL'], insurers: [insurer('00101'), insurer('55001'), ...more] },
-  other: { ids: ['OTHER'], insurers: [insurer('30001')] },
-});
-const insurerSite = (...more) => gatewaySite({ partners: partners(...more) });
-
-const [MBI, HICN] = ['1EG4TE5MK73', '000123456A'];
-const person = (changes = {}) => ({
-  ...{ mbi: MBI, lastName: 'HALE', firstName: 'RUTH', birthDate: '19500304', sex: 'F', from: '20250101' },
-  ...changes,
-});
-const eligibilityFile = (cobaId, people) => [...eligibilityRecords(cobaId, people, '20260115')].join('');
-const fileOf = (...changes) => eligibilityFile('00101', changes.map(person));
-const members = (claims) => [...eligibilityText({ claims })].join('');
-
-const claimgate = (site, ...args) =>
-  spawnSync(process.execPath, [CLI, ...args], { cwd: site.path('.'), encoding: 'utf8' });
-
-async function ledgerOf(site) {
-  const ledger = await openLedger(site.location);
-  onTestFinished(() => ledger.destroy());
-  return ledger;
-}
-
-async function periods(site, id = MBI, version = undefined) {
-  const ledger = await ledgerOf(site);
-  const rows = (await readCoverage(ledger, [id], version ?? (await coverageVersion(ledger)))).get(id) ?? [];
-  return rows.map((row) => `${row.from_date}-${row.to_date} ${row.surname}`);
-}
-
-const linesOf = (texts, type) => texts.flatMap((text) => text.split('\n')).filter((line) => line.startsWith(type));
-const ruleOf = (line) => line.slice(13, 61).trim().replace('ELIGIBILITY.', '');
-
-/** The answers in a mailbox, each of which has to be true to its map. */
-async function answers(site) {
-  const files = site.take('mutual');
-  for (const text of Object.values(files)) expect((await validate(Buffer.from(text))).findings).toEqual([]);
-  const [acks, results] = [ofKind(files, 'ack'), ofKind(files, 'results')];
-  return {
-    files,
-    verdicts: linesOf(acks, 'ACK').map((line) => line[40]),
-    counts: linesOf(acks, 'ACK').map((line) => line.slice(41, 95).match(/.{9}/g).map(Number)),
-    faults: linesOf(acks, 'ERR').map(ruleOf),
-    results: linesOf(results, 'RS1').map((line) => line.slice(12, 21).trim()),
-    findings: linesOf(results, 'RS2').map((line) => `${Number(line.slice(3, 12))} ${ruleOf(line)}`),
-  };
-}
-
-async function send(site, ...texts) {
-  for (const [at, text] of texts.entries()) site.drop('mutual', `members-${at}`, text);
-  await site.work();
-  return answers(site);
-}
+import {
+  claimgate,
+  eligibilityFile,
+  fileOf,
+  HICN,
+  insurer,
+  insurerSite,
+  ledgerOf,
+  linesOf,
+  MBI,
+  members,
+  partners,
+  periods,
+  person,
+  ruleOf,
+  send,
+} from './eligibility-site.js';
 
 test('adds, changes and deletes are applied in order, and each has its result', async () => {
   const site = await insurerSite();
@@ -235,33 +191,6 @@ test('a load counts only once it is published, and never for a reader that began
   await change(4, 'YOUNG');
   await purgeCoverage(ledger);
   expect(site.sql('select surname, ended_by from coverage')).toEqual([{ surname: 'TATE', ended_by: 0 }]);
-});
-
-test('a kill at any step gives the same coverage and the same answers', async () => {
-  const second = fileOf(
-    { action: 'C', lastName: 'TATE' },
-    { action: 'D', mbi: HICN },
-    { from: '20200101', to: '20201231' },
-  );
-  const state = async (site) => [await periods(site), await periods(site, HICN)];
-  const runs = [];
-  // From the commit on, its answers are delivered as any others are.
-  for (let killAt = 1, committed = false; !committed; killAt++) {
-    const site = await insurerSite();
-    await send(site, fileOf({}, { mbi: HICN }));
-    const before = await state(site);
-    site.drop('mutual', 'second', second);
-    expect(await site.start(['--once'], { killAt }).ended).toBe('SIGKILL');
-    committed = site.states()[1] === 'done';
-    const between = await state(site);
-    const { counts, results } = await send(site);
-    const after = await state(site);
-    expect(between).toEqual(committed ? after : before);
-    runs.push({ counts, results, after, rows: site.sql('select * from coverage order by file_id, line') });
-  }
-  expect(runs.length).toBeGreaterThan(10);
-  expect(runs.at(-1).results).toEqual(['CHANGED', 'DELETED', 'ADDED']);
-  for (const run of runs) expect(run).toEqual(runs.at(-1));
 });
 
 test('a made-up file covers the patients of the 837P with its seed', async () => {

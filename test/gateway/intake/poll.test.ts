@@ -1,21 +1,7 @@
 import { expect, test } from 'vitest';
-import { gatewaySite, SETTINGS, until } from '../../support/gateway.js';
-import { synthetic } from '../../support/run.js';
-import { partnerServer, STATUS } from '../../support/sftp-remote.js';
-
-const CLAIMS = synthetic('837P');
-
-async function withServer(mailbox = {}, settings = {}) {
-  const server = await partnerServer();
-  const demo = { ...SETTINGS.partners.demo, poll: { ...server.remote, everyMs: 10 }, ...mailbox };
-  const site = await gatewaySite({ partners: { demo }, ...settings });
-  server.put('a.edi', CLAIMS);
-  return {
-    server,
-    site,
-    originals: () => site.sql('select id from files order by id').map(({ id }) => site.original(id)),
-  };
-}
+import { until } from '../../support/gateway.js';
+import { STATUS } from '../../support/sftp-remote.js';
+import { CLAIMS, withServer } from './poll-site.js';
 
 test('a file is removed only once it is archived, and work in progress is left', async () => {
   const { server, site, originals } = await withServer();
@@ -51,19 +37,6 @@ test.each([
   expect(last).not.toContain('a.edi');
   await site.work();
   expect([originals(), server.names(), site.sql('select * from fetches')]).toEqual([[CLAIMS], [], []]);
-});
-
-test('a kill at any step before the removal neither loses nor doubles the file', async () => {
-  for (let killAt = 1, removed = false; !removed; killAt++) {
-    const { server, site, originals } = await withServer();
-    server.files.clear();
-    await site.work();
-    server.put('a.edi', CLAIMS);
-    expect(await site.start(['--once'], { killAt }).ended).toBe('SIGKILL');
-    removed = server.files.size === 0;
-    await site.work();
-    expect([originals(), server.names()], `step ${killAt}`).toEqual([[CLAIMS], []]);
-  }
 });
 
 test('another file with the name, size and time of one that is archived is not removed unread', async () => {

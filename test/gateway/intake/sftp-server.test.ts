@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import ssh2 from 'ssh2';
@@ -7,7 +7,7 @@ import { hashPassword } from '../../../src/config/passwords.js';
 import { Logins } from '../../../src/gateway/intake/sftp-logins.js';
 import { keepHostKey, newKeyPair } from '../../../src/transport/sftp-server/host-key.js';
 import { gatewaySite, until } from '../../support/gateway.js';
-import { CLI } from '../../support/run.js';
+import { CLI, claimgate } from '../../support/run.js';
 import { servedSite } from '../../support/sftp-site.js';
 
 const CLAIMS = readFileSync('examples/professional-claims.edi');
@@ -143,8 +143,7 @@ test('partner add only inserts text, and changes nothing if it is refused', asyn
   writeFileSync(site.path('claimgate.yaml'), head + tail);
   const key = newKeyPair().public.trim();
   writeFileSync(site.path('key.pub'), `\uFEFF${key}\r\n`);
-  const add = (...args) =>
-    spawnSync(process.execPath, [CLI, 'partner', 'add', ...args], { cwd: site.path('.'), encoding: 'utf8' });
+  const add = (...args) => claimgate(['partner', 'add', ...args], { cwd: site.path('.') });
   expect(add('new', '--id', '00123').stderr).toContain('already');
   expect(add('new', '--id', '01', '--key', 'key.pub').status).toBe(0);
   expect(site.read('claimgate.yaml')).toBe(`${head}    new:\n      ids: ["01"]\n      sshKeys: ["${key}"]\n${tail}`);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { gatewaySite } from '../support/gateway.js';
-import { Traffic } from '../support/traffic.js';
+import { gatewaySite } from '../../support/gateway.js';
+import { Traffic } from '../../support/traffic.js';
 
 const SEED = 4;
 const AT_ONCE = 2;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { claimsSite, codesIn, flatOf, paid, setOf, without } from '../../gateway/handlers/crossover-site.js';
 import { ofKind } from '../../support/gateway.js';
 import { segmentsOf } from '../../support/x12.js';
-import { claimsSite, codesIn, flatOf, paid, setOf, without } from './crossover-site.js';
 
 const AT_ONCE = 2;
 const FLAT = flatOf(setOf([paid(1), without(paid(2), '2300 HI')], { cobaId: '55001' }));

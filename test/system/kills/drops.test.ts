@@ -1,27 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { dropSite } from '../../support/data-sets.js';
-import { gatewaySite, SETTINGS } from '../../support/gateway.js';
 import { synthetic } from '../../support/run.js';
-import { partnerServer } from '../../support/sftp-remote.js';
-
-test('a broken push of a data set resumes, and only then has its trigger', async () => {
-  const server = await partnerServer();
-  const drop = { name: 'CG.A(+1)', records: 'fixed', recordLength: 30_000, encoding: 'ebcdic-1047', trigger: '.OK' };
-  const site = await gatewaySite({ systems: { mcs: { ...SETTINGS.systems.mcs, push: server.remote, drop } } });
-  server.failOnce('WRITE', 'drop', (_, offset) => offset > 6_000_000);
-  site.drop('demo', 'a.edi', synthetic('837P', { claims: 15 }));
-  await site.work();
-  expect(server.names()).toEqual([expect.stringMatching(/^\.claimgate/)]);
-  server.written = 0;
-  site.sql("update deliveries set due_at = '2000'");
-  await site.work();
-  expect(server.names().sort()).toEqual(['CG.A.G0001V00', 'CG.A.G0001V00.OK']);
-  const pushed = server.files.get('CG.A.G0001V00');
-  expect(server.written).toBeLessThan(pushed.length);
-  writeFileSync(site.path('pushed'), pushed);
-  expect(site.run('validate pushed')).toMatchObject({ status: 0, stdout: expect.stringContaining('15') });
-});
 
 test('kills and a greedy consumer neither repeat nor skip a generation', async () => {
   const site = await dropSite({ name: 'CG.A(+1)', maxBytes: 20_000, trigger: '.OK' });
