@@ -125,6 +125,9 @@ export const SCHEMA = z.strictObject({
   incompleteMs: milliseconds.optional(),
   scanMs: milliseconds.min(10).optional(),
   duplicateWindowDays: z.number().min(0).max(3650).default(180),
+  duplicateClaims: z.enum(['reject', 'warn']).default('reject'),
+  unknownReceiver: z.enum(['hold', 'reject']).default('hold'),
+  hangMs: milliseconds.min(1000).default(120_000),
   receiptDueMinutes: z.number().min(0).max(525_600).default(240),
   closeDayAt: z
     .string()

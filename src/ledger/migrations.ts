@@ -1,5 +1,6 @@
 // A released migration never changes: a change to the schema is the next number.
 import type { Kysely, Migration } from 'kysely';
+import { ACCOUNTING, addAccounting } from './accounting-tables.js';
 import { COVERAGE } from './coverage-tables.js';
 import { CROSSOVERS } from './crossover-tables.js';
 import { create, type IndexDefinition, type TableDefinition, TYPES } from './ddl.js';
@@ -100,7 +101,7 @@ const INDEXES: readonly IndexDefinition[] = [
 /** What a backup or a move copies: all but who is running or logged in. */
 export const LASTING_TABLES = [
   TABLES,
-  ...[COVERAGE, CROSSOVERS, NOTICES, PROVIDERS].map(({ tables }) => tables),
+  ...[COVERAGE, CROSSOVERS, NOTICES, PROVIDERS, ACCOUNTING].map(({ tables }) => tables),
 ].flat();
 
 export function migrations(engine: Engine): Record<string, Migration> {
@@ -118,5 +119,6 @@ export function migrations(engine: Engine): Record<string, Migration> {
         for (const definitions of [NODES, SESSIONS]) await create(db, engine, definitions);
       },
     },
+    '0004-accounting': { up: (db: Kysely<unknown>) => addAccounting(db, engine) },
   };
 }

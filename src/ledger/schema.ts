@@ -1,6 +1,7 @@
 // The ledger's tables. Times are ISO strings in UTC, and amounts are decimal strings, which no engine rounds.
 import type { Generated, Kysely, Selectable } from 'kysely';
 import type { EditSwitch } from '../edits/switches.js';
+import type { AccountingTables } from './accounting-tables.js';
 import type { CoverageTables } from './coverage-tables.js';
 import type { CrossoverTables } from './crossover-tables.js';
 import type { NodeTables } from './nodes-tables.js';
@@ -20,7 +21,10 @@ export type Hold =
   | 'unreadable'
   | 'unmatched'
   | 'rejected-by-partner'
+  | 'unauthorised'
+  | 'repeated'
   | 'restored'
+  | 'crashed'
   | 'failed';
 
 export type Verdict = 'accepted' | 'partial' | 'rejected';
@@ -53,6 +57,12 @@ export interface FileTable {
   accepted_amount: Generated<string>;
   finding_count: Generated<number>;
   day_id: Nullable<number>;
+  /** 0 for a file from before claims had fingerprints, until it has been read again for them. */
+  fingerprinted: Generated<number>;
+  /** How often its processing has begun and not ended. */
+  attempts: Generated<number>;
+  /** 1 if its outputs may have been delivered in work that a restore lost. Any that it queues are in doubt. */
+  in_doubt: Generated<number>;
 }
 
 /** An X12 interchange or an NCPDP batch. */
@@ -104,7 +114,15 @@ export interface ClaimTable {
   line: number;
   /** The segment in its set; for NCPDP, the record in its batch. */
   position: number;
+  /** Of a claim or a payment: the same for the same content, whatever file it came in. */
+  fingerprint: Nullable<string>;
+  outcome: Nullable<ClaimOutcome>;
+  /** The control number of the claim that this one repeats. */
+  repeats: Nullable<string>;
 }
+
+/** What a payment or a status says became of its claim. A replacement or a void is itself an `amendment`. */
+export type ClaimOutcome = 'paid' | 'denied' | 'reversed' | 'amendment';
 
 export interface FindingTable {
   file_id: number;
@@ -143,6 +161,8 @@ export interface OutputTable {
   /** Within the archive. */
   path: string;
   bytes: number;
+  /** Null for one that was written before these were kept. */
+  sha256: Nullable<string>;
 }
 
 /**
@@ -179,6 +199,10 @@ export interface BlockTable {
   sent_at: Nullable<string>;
   receipted_at: Nullable<string>;
   resubmissions: Generated<number>;
+  /** Of a claims system's block: its content, without its envelopes. */
+  digest: Nullable<string>;
+  /** 1 once an operator has said that it is to go on, although it repeats something that was forwarded. */
+  approved: Generated<number>;
   day_id: Nullable<number>;
 }
 
@@ -253,7 +277,8 @@ export interface DayTable {
 }
 
 export interface Tables
-  extends CoverageTables,
+  extends AccountingTables,
+    CoverageTables,
     CrossoverTables,
     NodeTables,
     NoticeTables,

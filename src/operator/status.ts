@@ -1,10 +1,11 @@
 // What the gateway is doing, and what needs a person.
 import { readdir } from 'node:fs/promises';
-import { type Hold, NEVER_DUE } from '../ledger/schema.js';
+import { NEVER_DUE } from '../ledger/schema.js';
 import { inboundFolder, mailboxesOf } from '../site/mailboxes.js';
 import type { Site } from '../site/site.js';
 import type { Today } from './days.js';
 import { readDays } from './days.js';
+import { HOLDS } from './holds.js';
 import { liveNodes, type NodeView } from './live-nodes.js';
 import { isGatewayRunning } from './locks.js';
 import {
@@ -16,20 +17,6 @@ import {
   viewDelivery,
   viewFile,
 } from './views.js';
-
-/** What each hold means, in a line. docs/operations.md says what to do. */
-export const HOLDS: Readonly<Record<Hold, string>> = {
-  'no-route': 'nobody is configured to take a block of it, or a notice for a provider',
-  'out-of-balance': "a CTR's totals differ from the count",
-  invalid: 'a block or a report has errors',
-  'wrong-sender': 'a block or a report names a sender that is not this mailbox',
-  'wrong-mode': 'a test system sent a production block',
-  unreadable: 'it is not a flat file, or has records outside any block',
-  unmatched: 'it answers something that was not sent',
-  'rejected-by-partner': 'the partner rejected what it was sent',
-  restored: 'it was waiting when the backup was made, and may have been sent on since',
-  failed: 'the translation could not be done',
-};
 
 export interface Status {
   readonly running: boolean;

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { whyNotReplay } from '../../operator/actions.js';
 import { type FileFilter, fileStory, listFiles } from '../../operator/files.js';
-import { HOLDS } from '../../operator/status.js';
+import { HOLDS } from '../../operator/holds.js';
 import { originalPath } from '../../site/archive.js';
 import type { Site } from '../../site/site.js';
 import { codeOfError } from '../../transport/durable.js';
