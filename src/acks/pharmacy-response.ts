@@ -85,6 +85,6 @@ export class PharmacyResponse {
 function rejection(errors: readonly Problem[]): string[] {
   const all = errors.length > 0 ? [...new Set(errors.map(({ reject }) => reject))] : [NOT_PROCESSED];
   const codes = all.length > MAX_REJECT_CODES ? [...all.slice(0, MAX_REJECT_CODES - 1), TOO_MANY_ERRORS] : all;
-  const message = errors.length > 0 ? editOf(errors[0]) : 'ANOTHER CLAIM SENT WITH IT WAS REJECTED';
+  const message = errors.length > 0 ? errors[0].reply || editOf(errors[0]) : 'ANOTHER CLAIM SENT WITH IT WAS REJECTED';
   return ['ANR', `FA${codes.length}`, ...codes.map((code) => `FB${code}`), 'UF1', 'UH01', `FQ${message}`];
 }

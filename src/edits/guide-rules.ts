@@ -53,6 +53,7 @@ export const GUIDE_RULES: ReadonlyMap<string, string> = new Map(
     receipt: 'A receipt says that its block balanced.',
     repeated: 'A segment or field is sent once.',
     repeats: 'A loop, segment, element or group of fields repeats no more than it may.',
+    receiver: 'A claims system takes this kind of transaction for the receiver id.',
     required: 'A required element or field is there.',
     sender: "The sender's id is one of the mailbox's.",
     sequence: 'HL01 and LX01 count up from 1.',

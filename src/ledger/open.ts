@@ -8,11 +8,12 @@ import { postgresDialect } from './postgres.js';
 import type { PostgresOptions } from './postgres-pool.js';
 import type { Ledger, Tables } from './schema.js';
 import { sqliteDialect } from './sqlite.js';
+import { yieldBetweenStatements } from './yielding.js';
 
 /** A handle on a ledger as it is. PostgreSQL is not reached until the first statement. */
 export async function connectLedger(location: string, options: PostgresOptions = {}): Promise<Ledger> {
   const dialect = await (isPostgresUrl(location) ? postgresDialect(location, options) : sqliteDialect(location));
-  return new Kysely<Tables>({ dialect });
+  return new Kysely<Tables>({ dialect, plugins: isPostgresUrl(location) ? [] : [yieldBetweenStatements()] });
 }
 
 /** Opens a ledger, making it or bringing it up to date first. */

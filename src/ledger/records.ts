@@ -58,20 +58,15 @@ export interface NewDelivery {
   readonly dataSet?: string;
 }
 
-export async function queueDelivery(ledger: Ledger, delivery: NewDelivery): Promise<void> {
-  const { fileId, outputId, mailbox, name, ctr = null, dataSet = null } = delivery;
-  const due = new Date().toISOString();
-  await ledger
-    .insertInto('deliveries')
-    .values({
-      file_id: fileId,
-      output_id: outputId,
-      ctr,
-      mailbox,
-      name,
-      data_set: dataSet,
-      state: 'pending',
-      due_at: due,
-    })
-    .execute();
+export function queueDelivery(ledger: Ledger, delivery: NewDelivery): Promise<void> {
+  return queueDeliveries(ledger, [delivery]);
+}
+
+export function queueDeliveries(ledger: Ledger, deliveries: readonly NewDelivery[]): Promise<void> {
+  const due_at = new Date().toISOString();
+  const rows = deliveries.map(({ fileId, outputId, mailbox, name, ctr = null, dataSet = null }) => ({
+    ...{ file_id: fileId, output_id: outputId, ctr, mailbox, name },
+    ...({ data_set: dataSet, state: 'pending', due_at } as const),
+  }));
+  return insertRows(ledger, 'deliveries', rows);
 }

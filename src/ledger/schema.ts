@@ -116,13 +116,13 @@ export interface ClaimTable {
   position: number;
   /** Of a claim or a payment: the same for the same content, whatever file it came in. */
   fingerprint: Nullable<string>;
-  outcome: Nullable<ClaimOutcome>;
+  outcome: Nullable<UnitOutcome>;
   /** The control number of the claim that this one repeats. */
   repeats: Nullable<string>;
 }
 
 /** What a payment or a status says became of its claim. A replacement or a void is itself an `amendment`. */
-export type ClaimOutcome = 'paid' | 'denied' | 'reversed' | 'amendment';
+export type UnitOutcome = 'paid' | 'denied' | 'reversed' | 'amendment';
 
 export interface FindingTable {
   file_id: number;

@@ -14,6 +14,8 @@ export interface Problem {
   /** The last part of the edit's id. */
   readonly rule: string;
   readonly message: string;
+  /** What the response says in place of the edit's id, in up to 40 characters. */
+  readonly reply?: string;
   /** An error unless it says otherwise. */
   readonly severity?: Severity;
   /** 511-FB */

@@ -1,9 +1,11 @@
 // Records a job's outputs in the ledger, and names them for their mailboxes.
 import { parse } from 'node:path';
 import type { OutputKind } from '../core/report.js';
-import { insertRows, queueDelivery } from '../ledger/records.js';
+import { batches, queueDelivery } from '../ledger/records.js';
 import type { FileRow, Ledger } from '../ledger/schema.js';
+import { syncFile } from '../transport/durable.js';
 import { folderOf } from './archive.js';
+import { checksumOf } from './checksums.js';
 
 /** Within the archive: where the translation that is not yet committed writes. Each node has its own. */
 export function runFolder({ token, runs, node }: FileRow & { readonly node?: number }): string {
@@ -23,9 +25,29 @@ export function answerName(file: FileRow, ending: string): string {
   return deliveryName(file.id, file.runs > 0 ? `${stem}-replay${file.runs}` : stem, ending);
 }
 
-export async function recordOutput(ledger: Ledger, file: FileRow, { kind, name, bytes }: Written): Promise<number> {
-  const values = { file_id: file.id, kind, path: `${runFolder(file)}/${name}`, bytes };
-  return (await ledger.insertInto('outputs').values(values).returning('id').executeTakeFirstOrThrow()).id;
+/** Syncs an output that is whole, and gives its SHA-256. */
+export async function sealOutput(path: string): Promise<string | undefined> {
+  return (await Promise.all([checksumOf(path), syncFile(path)]))[0]?.sha256;
+}
+
+/** Gives their ids, in order. */
+export async function recordOutputs(ledger: Ledger, file: FileRow, outputs: readonly Written[]): Promise<number[]> {
+  const rows = outputs.map(({ kind, name, bytes, sha256 }) => ({
+    file_id: file.id,
+    kind,
+    path: `${runFolder(file)}/${name}`,
+    bytes,
+    sha256: sha256 ?? null,
+  }));
+  const ids = new Map<string, number>();
+  for (const batch of batches(rows))
+    for (const { id, path } of await ledger.insertInto('outputs').values(batch).returning(['id', 'path']).execute())
+      ids.set(path, id);
+  return rows.map(({ path }) => ids.get(path) as number);
+}
+
+export async function recordOutput(ledger: Ledger, file: FileRow, output: Written): Promise<number> {
+  return (await recordOutputs(ledger, file, [output]))[0];
 }
 
 /** Records an output and queues it for a partner, whose 999 or TA1 can then be matched to it. */
@@ -39,11 +61,15 @@ export async function sendOutput(
 ): Promise<number> {
   const outputId = await recordOutput(ledger, file, output);
   await queueDelivery(ledger, { fileId: file.id, outputId, mailbox, name, dataSet });
-  await insertRows(
-    ledger,
-    'envelopes',
-    output.envelopes.map((number) => ({ number, file_id: file.id, output_id: outputId, mailbox })),
-  );
+  const sent = { file_id: file.id, output_id: outputId, mailbox };
+  for (const numbers of batches(output.envelopes)) {
+    await ledger
+      .insertInto('envelopes')
+      .values(numbers.map((number) => ({ number, ...sent })))
+      // Once the numbers have wrapped, an answer is for the newest envelope that has its number.
+      .onConflict((conflict) => conflict.column('number').doUpdateSet({ ...sent, answer: null, answer_file_id: null }))
+      .execute();
+  }
   return outputId;
 }
 
@@ -58,4 +84,11 @@ export interface Written {
   readonly bytes: number;
   /** The ISA13s and GS06s given out for it. */
   readonly envelopes: readonly number[];
+  /** Set once it is whole. */
+  sha256?: string;
 }
+
+const LAST_ENVELOPE_NUMBER = 999_999_999;
+
+/** ISA13 or GS06, from a counter that never ends. After the last number that nine digits hold comes 1. */
+export const envelopeNumber = (count: number): number => ((count - 1) % LAST_ENVELOPE_NUMBER) + 1;

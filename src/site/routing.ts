@@ -57,3 +57,8 @@ export function maySendAs(routes: Routes, system: System, sender: string, date: 
     workloadNumbers(routes, sender, date).some((number) => system.workloads.includes(number))
   );
 }
+
+/** Whether a provider has authorised a partner, as far as the partner's `npis` say. */
+export function mayReceiveFor({ partners }: Routes, partner: string, npi: string): boolean {
+  return Object.hasOwn(partners, partner) && (partners[partner].npis?.includes(npi) ?? true);
+}

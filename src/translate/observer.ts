@@ -37,15 +37,13 @@ export interface Observer {
   /** Once for each guide in the file. */
   watch(watch: Watch, report: FaultSink): void;
   openSet(st: Segment): void;
-  /** Each segment between ST and SE. */
-  segment(segment: Segment): void;
   unit(unit: Unit): void;
   closeSet(accepted: boolean, received: Tally): void;
   closeGroup(accepted: boolean): void;
   closeInterchange(accepted: boolean): void;
 
   openBatch(header: NcpdpSegment, line: number): void;
-  checkTransmission(transmission: Transmission): void;
+  checkTransmission(transmission: Transmission, position: number): void;
   transmission(transmission: Transmission, verdict: Omit<Unit, 'id' | 'cents'>): void;
   closeBatch(accepted: boolean): void;
 

@@ -3,62 +3,101 @@ import { sql } from 'kysely';
 import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import { sideTransaction } from '../../ledger/engine.js';
 import { jsonRows } from '../../ledger/expressions.js';
-import { insertRows } from '../../ledger/records.js';
+import { batches, insertRows } from '../../ledger/records.js';
 import type { Ledger } from '../../ledger/schema.js';
-import type { ClaimsAhead } from '../translation/claim-notes.js';
-import { CLAIMS_PER_STEP, type ClaimBatch } from '../translation/claim-notes.js';
-import type { JobResult } from '../translation/job.js';
+import type { ClaimBatch, ClaimsAhead, NotedTable } from '../translation/claim-notes.js';
+import { CLAIMS_PER_STEP } from '../translation/claim-notes.js';
+import type { Contents } from '../translation/job.js';
 import { recordFindings } from './file-outcome.js';
 
 type Step = (ledger: Ledger) => Promise<void>;
 
+const NOTED_TABLES: readonly NotedTable[] = ['claims', 'sets', 'error_records'];
+
+const text = (at: number | string): string => `value ->> ${typeof at === 'string' ? `'${at}'` : at}`;
+const int = (at: number | string): string => `cast(${text(at)} as bigint)`;
+const named = (read: typeof text, names: string) => Object.fromEntries(names.split(' ').map((it) => [it, read(it)]));
+
+/** Where each column's value is in a noted row. */
+const COLUMNS: Readonly<Record<NotedTable, Record<string, string>>> = {
+  claims: {
+    ...{ set_ordinal: int(0), kind: text(1), account: text(2), control_number: text(3), provider: text(4) },
+    ...{ amount: text(5), paid: text(6), accepted: int(7), line: int(8), position: int(9) },
+    // A claim that is rejected for a fault of its own is no part of the search for repeats.
+    fingerprint: `case when ${int(7)} = 1 or ${text(12)} is not null then ${text(10)} end`,
+    ...{ outcome: text(11), repeats: text(12) },
+  },
+  sets: {
+    ...{ interchange: int(0), kind: text(1), group_number: text(2), control_number: text(3) },
+    ...{ line: int(4), accepted: int(5), bill_types: text(6) },
+  },
+  error_records: {
+    ...named(int, 'interchange units occurrences units_in_error'),
+    ...named(text, 'date time version kind set_number edit cms_edit amount'),
+  },
+};
+
 export function claimsAhead(ledger: Ledger, fileId: number): ClaimsAhead {
   return {
-    add: (batch) => sideTransaction(ledger, (within) => insertClaims(within, fileId, batch)),
-    takeBack: () => deleteClaims(ledger, fileId),
+    add: (batch) => sideTransaction(ledger, (within) => insertBatch(within, fileId, batch)),
+    async takeBack() {
+      for (const table of NOTED_TABLES) await deleteRows(ledger, table, fileId);
+    },
   };
 }
 
+/** Whether its rows are too many to write in one transaction. */
+export const isLarge = ({ claims, sets, errors, interchanges }: Contents): boolean =>
+  Math.max(claims.count, sets.count, errors.count, interchanges.length) >= CLAIMS_PER_STEP;
+
 /** The rest of the work in steps, which replace whatever an earlier or interrupted run left. */
-export function* contentSteps(fileId: number, result: JobResult): Generator<Step> {
-  const own = <Row extends { fingerprint?: string }>({ fingerprint: _, ...row }: Row) => ({ ...row, file_id: fileId });
-  const { count, batches } = result.claims;
+export function* contentSteps(fileId: number, contents: Contents): Generator<Step> {
+  const noted = { claims: contents.claims, sets: contents.sets, error_records: contents.errors };
   yield async (ledger) => {
-    for (const table of ['interchanges', 'sets', 'error_records'] as const)
-      await ledger.deleteFrom(table).where('file_id', '=', fileId).execute();
-    if (count === 0) await deleteClaims(ledger, fileId);
-    await insertRows(ledger, 'interchanges', result.interchanges.map(own));
-    await insertRows(ledger, 'sets', result.sets.map(own));
-    await recordFindings(ledger, fileId, result.report);
-    const errors = result.errors.map((it, at) => ({ ...it, file_id: fileId, ordinal: at + 1 }));
-    await insertRows(ledger, 'error_records', errors);
+    await deleteRows(ledger, 'interchanges', fileId);
+    for (const table of NOTED_TABLES) if (noted[table].count === 0) await deleteRows(ledger, table, fileId);
+    await recordFindings(ledger, fileId, contents.report);
   };
-  for (const batch of batches) yield (ledger) => insertClaims(ledger, fileId, batch);
-  if (result.sets.every(({ accepted }) => accepted)) return;
-  for (let first = 1; first <= count; first += CLAIMS_PER_STEP)
+  for (const batch of batches(contents.interchanges)) {
+    const rows = batch.map(({ fingerprint: _, ...row }) => ({ ...row, file_id: fileId }));
+    yield (ledger) => insertRows(ledger, 'interchanges', rows);
+  }
+  for (const table of NOTED_TABLES)
+    for (const batch of noted[table].batches) yield (ledger) => insertBatch(ledger, fileId, batch);
+  for (const runs of batches(contents.fallenSets)) yield (ledger) => rejectSets(ledger, fileId, runs);
+  if (!contents.rejectsSets) return;
+  for (let first = 1; first <= contents.claims.count; first += CLAIMS_PER_STEP)
     yield (ledger) => rejectWithTheirSets(ledger, fileId, first);
 }
 
-async function deleteClaims(ledger: Ledger, fileId: number): Promise<void> {
-  await ledger.deleteFrom('claims').where('file_id', '=', fileId).execute();
+async function deleteRows(ledger: Ledger, table: NotedTable | 'interchanges', fileId: number): Promise<void> {
+  await ledger.deleteFrom(table).where('file_id', '=', fileId).execute();
 }
 
-async function insertClaims(ledger: Ledger, fileId: number, { first, json }: ClaimBatch): Promise<void> {
-  if (first === 1) await deleteClaims(ledger, fileId);
+async function insertBatch(ledger: Ledger, fileId: number, { table, first, json }: ClaimBatch): Promise<void> {
+  if (first === 1) await deleteRows(ledger, table, fileId);
+  const columns = COLUMNS[table];
   await sql`
-    insert into claims
-      (file_id, ordinal, set_ordinal, kind, account, control_number, provider, amount, paid, accepted, line, position)
-    select ${fileId}, cast(key as bigint), cast(value ->> 0 as bigint), value ->> 1, value ->> 2, value ->> 3,
-      value ->> 4, value ->> 5, value ->> 6, cast(value ->> 7 as bigint), cast(value ->> 8 as bigint),
-      cast(value ->> 9 as bigint)
+    insert into ${sql.table(table)} (file_id, ordinal, ${sql.join(Object.keys(columns).map((it) => sql.ref(it)))})
+    select ${fileId}, cast(key as bigint), ${sql.raw(Object.values(columns).join(', '))}
     from ${jsonRows(ledger, json)}`.execute(ledger);
+}
+
+async function rejectSets(ledger: Ledger, fileId: number, runs: Contents['fallenSets']): Promise<void> {
+  const accepted = ledger
+    .updateTable('sets')
+    .set({ accepted: 0 })
+    .where('file_id', '=', fileId)
+    .where('accepted', '=', 1);
+  for (const [first, last] of runs) await accepted.where('ordinal', '>=', first).where('ordinal', '<=', last).execute();
 }
 
 /** The number of a claim whose envelope failed was never sent, and may have gone to the next claim. */
 async function rejectWithTheirSets(ledger: Ledger, fileId: number, first: number): Promise<void> {
   await sql`
     update claims
-    set accepted = 0, control_number = case when kind in (${sql.join(CLAIM_KINDS)}) then null else control_number end
+    set accepted = 0, fingerprint = null,
+      control_number = case when kind in (${sql.join(CLAIM_KINDS)}) then null else control_number end
     where file_id = ${fileId} and ordinal between ${first} and ${first + CLAIMS_PER_STEP - 1} and exists (
       select 1 from sets where sets.file_id = claims.file_id and sets.ordinal = claims.set_ordinal and sets.accepted = 0
     )`.execute(ledger);

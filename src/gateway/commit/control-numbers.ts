@@ -1,10 +1,8 @@
-import { UsageError } from '../../core/errors.js';
 import { reserve } from '../../ledger/records.js';
 import type { FileRow, Ledger } from '../../ledger/schema.js';
 import { localDate, type Site } from '../../site/site.js';
 import type { Job, JobResult, Range } from '../translation/job.js';
 
-const LAST_INTERCHANGE_NUMBER = 999_999_999;
 /** No claim or envelope is shorter, so a file that only repeats the word CLM cannot use up the day's numbers. */
 const SHORTEST_BYTES = 50;
 const LARGEST_ESTIMATE = 1_000_000;
@@ -12,11 +10,9 @@ const MOST_KEPT = 1000;
 
 type Reserved = Pick<Job, 'claimNumbers' | 'envelopeNumbers'>;
 
-/** Numbers for ISA13 and GS06. */
+/** Counts that `envelopeNumber` turns into ISA13 and GS06. */
 export async function reserveEnvelopes(ledger: Ledger, count: number): Promise<Range> {
-  const first = await reserve(ledger, 'envelopes', count);
-  if (first + count - 1 > LAST_INTERCHANGE_NUMBER) throw new UsageError('the interchange control numbers have run out');
-  return { first, count };
+  return { first: await reserve(ledger, 'envelopes', count), count };
 }
 
 /** Gives each translation its ranges of control numbers. Those that go unused are skipped, never given out again. */

@@ -1,5 +1,6 @@
 // Takes an archived file to one commit, which records its contents, its outputs and their deliveries together.
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { disabledBy } from '../../edits/switches.js';
 import { readSwitches } from '../../ledger/edit-switches.js';
 import { claimKeys } from '../../ledger/fingerprints.js';
@@ -8,21 +9,31 @@ import { originalPath } from '../../site/archive.js';
 import { settleFileState } from '../../site/blocks.js';
 import { runFolder } from '../../site/outputs.js';
 import { duplicateCutoff, type Site } from '../../site/site.js';
-import { CLAIMS_PER_STEP } from '../translation/claim-notes.js';
 import type { Job, JobResult } from '../translation/job.js';
+import type { Repeats } from '../translation/repeats.js';
+import { NO_REPEATS } from '../translation/repeats.js';
 import { translateFile } from '../translation/translator.js';
-import { claimsAhead, contentSteps } from './contents.js';
+import { claimsAhead, contentSteps, isLarge } from './contents.js';
 import type { ControlNumbers } from './control-numbers.js';
-import { findDuplicates, fingerprintsOf, NO_DUPLICATES } from './duplicates.js';
+import { findDuplicates, fingerprintsOf } from './duplicates.js';
 import { findMisjudgedProviders } from './enrolment.js';
 import { type Processed, processed, recordVerdict } from './file-outcome.js';
+import { fingerprintOldFiles } from './old-files.js';
+import { findRepeats } from './repeated-claims.js';
 
 /** Another file claimed one of this file's fingerprints between the check and the commit. */
 class CommitConflict extends Error {}
 
+/** The translation has not answered these claims as the repeats that they are. */
+class RepeatsFound extends Error {
+  constructor(readonly repeats: Repeats) {
+    super();
+  }
+}
+
 /** What a file's handler decides. */
 export interface TranslationPlan {
-  readonly job: Pick<Job, 'partner' | 'delimiters' | 'routes' | 'providers'>;
+  readonly job: Pick<Job, 'partner' | 'delimiters' | 'routes' | 'needsRoute' | 'providers'>;
   /** Records what the file sets in motion, within its commit. Gives the cause if the file is to be held. */
   dispatch(site: Site, file: FileRow, result: JobResult): Promise<Hold | undefined>;
 }
@@ -36,27 +47,29 @@ export async function translateAndCommit(
   plan: TranslationPlan,
 ): Promise<Processed> {
   const { ledger } = site;
+  await fingerprintOldFiles(site, stop);
   let job: Job = { ...(await describeJob(site, file, plan)), ...(await numbers.estimate(site, file)) };
   for (;;) {
     const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id));
     const { claimNumbers, envelopeNumbers } = result.used;
-    // Before duplicates are sought, since a set whose claims all fail here is no duplicate and makes none.
+    // Before duplicates are sought, since an interchange whose claims all fail here is no duplicate and makes none.
     const providers = job.providers && (await findMisjudgedProviders(ledger, result.assumptions ?? [], job.providers));
     if (providers) {
-      job = { ...job, providers };
+      job = { ...job, providers, repeats: NO_REPEATS };
       continue;
     }
-    const duplicates = await findDuplicates(site, file.id, result, job.duplicates);
-    if (duplicates) job = { ...job, duplicates };
+    const duplicates = job.partner && (await findDuplicates(site, file.id, result, job.duplicates));
+    if (duplicates) job = { ...job, duplicates, repeats: NO_REPEATS };
     else if (claimNumbers > job.claimNumbers.count || envelopeNumbers > job.envelopeNumbers.count) {
       job = { ...job, ...(await numbers.reserve(site, file, result.used)) };
     } else {
       try {
-        const outcome = await commit(site, file, result, stop, plan);
+        const outcome = await commit(site, file, job, result, stop, plan);
         numbers.committed(file);
         return outcome;
       } catch (error) {
-        if (!(error instanceof CommitConflict)) throw error;
+        if (error instanceof RepeatsFound) job = { ...job, repeats: error.repeats };
+        else if (!(error instanceof CommitConflict)) throw error;
       }
     }
   }
@@ -77,23 +90,24 @@ async function describeJob(
     source: originalPath(archive, file.token),
     folder: join(archive, runFolder(file)),
     options: { edits, rejectScope, timeZone, layouts, codeSets, paper, disabledEdits, now: new Date(file.received_at) },
-    duplicates: NO_DUPLICATES,
+    duplicates: new Map(),
+    repeats: NO_REPEATS,
   };
 }
 
 async function commit(
   { config, ledger }: Site,
   file: FileRow,
+  job: Job,
   result: JobResult,
   stop: AbortSignal,
   { dispatch }: TranslationPlan,
 ): Promise<Processed> {
-  const isLarge = result.claims.count > CLAIMS_PER_STEP;
   const writeContents = async (run: (step: (ledger: Ledger) => Promise<void>) => Promise<void>): Promise<void> => {
     for (const step of contentSteps(file.id, result)) await run(step);
   };
   // A large file's rows go in ahead, in steps. They count for nothing until the file's own row says so.
-  if (isLarge) {
+  if (isLarge(result)) {
     await writeContents(async (step) => {
       stop.throwIfAborted();
       await ledger.transaction().execute(step);
@@ -102,19 +116,23 @@ async function commit(
   }
   return ledger.transaction().execute(async (within) => {
     const site = { config, ledger: within };
-    const keys = config.duplicateWindowDays > 0 ? fingerprintsOf(result) : [];
+    const keys = job.partner && config.duplicateWindowDays > 0 ? fingerprintsOf(result) : [];
     if (!(await claimKeys(within, keys, file.id, new Date().toISOString(), duplicateCutoff(config))))
       throw new CommitConflict();
-    if (!isLarge) await writeContents((step) => step(within));
+    if (!isLarge(result)) await writeContents((step) => step(within));
+    if (job.partner) {
+      const repeats = await findRepeats(site, file.id, result.claims.count);
+      if (!isDeepStrictEqual(repeats.pages, job.repeats.pages)) throw new RepeatsFound(repeats);
+    }
     await recordVerdict(within, file, kindsOf(result), result.report);
     const own = await dispatch(site, file, result);
     return processed(result.report, await settleFileState(within, file.id, own));
   });
 }
 
-function kindsOf({ sets, answers, blocks }: JobResult): string {
+function kindsOf({ kinds, answers, blocks }: JobResult): string {
   const ofBlocks = blocks.map(({ kind, read }) =>
     read?.verdict === 'receipt' || read?.verdict === 'end of day' ? read.verdict : kind,
   );
-  return [...new Set([...sets.map(({ kind }) => kind), ...answers.map(({ kind }) => kind), ...ofBlocks])].join(',');
+  return [...new Set([...kinds, ...answers.sound.map(({ kind }) => kind), ...ofBlocks])].join(',');
 }

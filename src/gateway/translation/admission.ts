@@ -3,20 +3,29 @@ import type { Partner } from '../../config/schema.js';
 import { oneOf, quote } from '../../core/text.js';
 import type { NcpdpSegment } from '../../ncpdp/segment.js';
 import type { Transmission } from '../../ncpdp/transmission.js';
+import { routeToSystem } from '../../site/routing.js';
 import { elementOf, type FaultSink } from '../../x12/fault.js';
 import type { Guide } from '../../x12/guide.js';
 import type { Segment } from '../../x12/segment.js';
 import type { Watch } from '../../x12/watch.js';
+import type { Job } from './job.js';
 
 const NOT_AUTHORISED = 'A8:496:85';
-const DUPLICATE_FILE = 'A8:746:40';
+const UNKNOWN_RECEIVER = '009';
 
-const accepted = (file: number): string => `was accepted already, in file ${file}`;
+const accepted = (file: number): string =>
+  `was accepted already, in file ${file}. If it has claims that were not accepted then, send them under a new number`;
 
 export class Admission {
   private readonly npis: ReadonlySet<string> | undefined;
+  /** Reports a fault in ISA08 of the open interchange. */
+  private checkReceiver: (kind: string) => void = () => undefined;
 
-  constructor(private readonly partner: Partner) {
+  /** With `routes`, what no claims system takes is rejected. */
+  constructor(
+    private readonly partner: Partner,
+    private readonly routes: Job['routes'],
+  ) {
     this.npis = partner.npis && new Set(partner.npis);
   }
 
@@ -35,10 +44,22 @@ export class Admission {
       const message = `This is a duplicate: interchange ${segment.whole(13)} ${accepted(seenIn)}.`;
       report({ rule: 'duplicate', message, segment, element: 13, envelopeCode: '025' });
     }
+    // Only its groups tell whether it is for a claims system at all.
+    this.checkReceiver = (kind) => {
+      const problem = this.whyUnroutable(kind, segment.whole(8), segment.whole(15));
+      if (!problem) return;
+      report({ rule: 'receiver', message: `ISA08 ${problem}`, segment, element: 8, envelopeCode: UNKNOWN_RECEIVER });
+      this.checkReceiver = () => undefined;
+    };
   }
 
   checkGroup(segment: Segment, guide: Guide | undefined, report: FaultSink): void {
-    if (!guide?.control || this.sends(guide.kind)) return;
+    if (!guide?.control) return;
+    if (this.sends(guide.kind)) {
+      // A 277CA is an answer, for the gateway itself.
+      if (guide.kind !== '277CA') this.checkReceiver(guide.kind);
+      return;
+    }
     report({
       rule: 'allowed',
       message: `This mailbox may not send the ${guide.kind}.`,
@@ -48,21 +69,8 @@ export class Admission {
     });
   }
 
-  /** `seenIn` gives the file that had the open set first. */
-  watch(watch: Watch, seenIn: () => number | undefined, report: FaultSink): void {
+  watch(watch: Watch, report: FaultSink): void {
     const isClaim = watch.guide.setId === '837';
-    if (isClaim) {
-      watch.segment('2000A', 'HL', (segment) => {
-        const file = seenIn();
-        if (file === undefined) return;
-        report({
-          rule: 'duplicate',
-          message: `This is a duplicate: the same transaction set ${accepted(file)}.`,
-          segment,
-          statuses: [DUPLICATE_FILE],
-        });
-      });
-    }
     if (!this.npis || !(isClaim || watch.guide.kind === '276')) return;
     watch.segment(isClaim ? '2010AA' : '2100C', 'NM1', (segment) => {
       if (this.npis?.has(segment.whole(9))) return;
@@ -87,6 +95,8 @@ export class Admission {
       header.report({ rule: 'allowed', reject: '6Y', message: 'This mailbox may not send NCPDP.' });
     if (mode === 'test' && header.text('702') === 'P')
       header.reject('702', 'mode', 'is P, but this mailbox may send only test files, which have T.', 'BD');
+    const problem = this.whyUnroutable('NCPDP', header.text('880-K7'), header.text('702'));
+    if (problem) header.reject('880-K7', 'receiver', problem);
     if (seenIn !== undefined)
       header.reject('806-5C', 'duplicate', `makes this a duplicate: the same batch ${accepted(seenIn)}.`, '83');
   }
@@ -100,6 +110,13 @@ export class Admission {
       `is ${quote(provider)}, which has not authorised this mailbox to send for it.`,
       '6Y',
     );
+  }
+
+  /** A test is acknowledged wherever its production copy would be. */
+  private whyUnroutable(kind: string, receiver: string, usage: string): string | undefined {
+    const { routes } = this;
+    if (!routes || [usage, 'P'].some((it) => routeToSystem(routes, kind, receiver, it, routes.date))) return undefined;
+    return `is ${quote(receiver)}, and no claims system here takes the ${kind} for that receiver. Correct it, and send the file again.`;
   }
 
   private sends(kind: string): boolean {

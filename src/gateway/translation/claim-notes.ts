@@ -1,3 +1,6 @@
+// The rows that a translation notes for the ledger. A large file's are handed over in batches, so memory does not grow.
+import type { ErrorRecordTable, UnitOutcome } from '../../ledger/schema.js';
+
 /** Few enough that one transaction holds up no other file for long. */
 export const CLAIMS_PER_STEP = 5000;
 
@@ -13,49 +16,70 @@ export type NotedClaim = readonly [
   accepted: number,
   line: number,
   position: number,
+  fingerprint: string | null,
+  outcome: UnitOutcome | null,
+  repeats: string | null,
 ];
 
+/** `accepted` is for the set in itself, as a claim's is. */
+export type NotedSet = readonly [
+  interchange: number,
+  kind: string,
+  groupNumber: string,
+  controlNumber: string,
+  line: number,
+  accepted: number,
+  billTypes: string,
+];
+
+export type NotedError = Omit<ErrorRecordTable, 'file_id' | 'ordinal'>;
+
+export type NotedTable = 'claims' | 'sets' | 'error_records';
+
 export interface ClaimBatch {
-  /** The ordinal of its first claim. */
+  readonly table: NotedTable;
+  /** The ordinal of its first row. */
   readonly first: number;
-  /** An object of each NotedClaim by its ordinal, which the database takes as one parameter. */
+  /** An object of each row by its ordinal, which the database takes as one parameter. */
   readonly json: string;
 }
 
-export interface NotedClaims {
+export interface NotedRows {
   readonly count: number;
   /** Those that were not handed over as they filled. */
   readonly batches: readonly ClaimBatch[];
 }
 
-/** Gathers a file's claims in batches. A large file's are handed over as they fill, so that memory does not grow. */
-export class ClaimNotes {
-  private count = 0;
+/** Takes a large file's rows while it is being translated. They count for nothing until the file's own row says so. */
+export interface ClaimsAhead {
+  add(batch: ClaimBatch): Promise<void>;
+  takeBack(): Promise<void>;
+}
+
+export class RowNotes<Row> {
+  count = 0;
   private entries: string[] = [];
   private readonly batches: ClaimBatch[] = [];
 
-  constructor(private readonly handOver?: (batch: ClaimBatch) => void) {}
+  constructor(
+    private readonly table: NotedTable,
+    private readonly handOver?: (batch: ClaimBatch) => void,
+  ) {}
 
-  add(claim: NotedClaim): void {
-    if (this.entries.push(`"${++this.count}":${JSON.stringify(claim)}`) < CLAIMS_PER_STEP) return;
+  add(row: Row): void {
+    if (this.entries.push(`"${++this.count}":${JSON.stringify(row)}`) < CLAIMS_PER_STEP) return;
     if (this.handOver) this.handOver(this.take());
     else this.batches.push(this.take());
   }
 
-  finish(): NotedClaims {
+  finish(): NotedRows {
     if (this.entries.length > 0) this.batches.push(this.take());
     return { count: this.count, batches: this.batches };
   }
 
   private take(): ClaimBatch {
-    const { entries } = this;
+    const { table, entries } = this;
     this.entries = [];
-    return { first: this.count - entries.length + 1, json: `{${entries.join(',')}}` };
+    return { table, first: this.count - entries.length + 1, json: `{${entries.join(',')}}` };
   }
-}
-
-/** Takes a large file's claims while it is being translated. They count for nothing until the file's own row says so. */
-export interface ClaimsAhead {
-  add(batch: ClaimBatch): Promise<void>;
-  takeBack(): Promise<void>;
 }

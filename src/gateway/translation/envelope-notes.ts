@@ -1,24 +1,46 @@
-import { CLAIM_KINDS } from '../../config/flat-kinds.js';
-import type { NotedInterchange, NotedSet } from './job.js';
+import { UsageError } from '../../core/errors.js';
+import { groupDigits } from '../../core/text.js';
+import type { NotedSet, RowNotes } from './claim-notes.js';
+import type { NotedInterchange } from './job.js';
 import { plainId } from './plain-id.js';
+import type { Position } from './unit-rows.js';
+
+/** Each has a block, a file and a delivery, so they cannot be handed over as sets and claims are. */
+export const MAX_INTERCHANGES = 50_000;
 
 type Ids = Pick<NotedInterchange, 'sender' | 'receiver' | 'control_number' | 'usage'>;
 
-/** A file's interchanges and sets as the ledger keeps them, with the fingerprints that tell a duplicate. */
-export class EnvelopeNotes {
+/** What the sets of a group or an interchange have come to so far. */
+interface Progress {
+  readonly firstSet: number;
+  passesUnits: boolean;
+  isSound: boolean;
+}
+
+/** A file's interchanges and sets as the ledger keeps them. */
+export class EnvelopeNotes implements Position {
   readonly interchanges: NotedInterchange[] = [];
-  readonly sets: NotedSet[] = [];
-  private group = { kind: '', number: '', firstSet: 0 };
-  private readonly setsWithClaims = new Set<NotedSet>();
+  readonly kinds = new Set<string>();
+  /** The first and last ordinal of each run of sets that fell with their group or interchange. */
+  readonly fallenSets: [number, number][] = [];
+  rejectsSets = false;
+  /** The one that is open, or was last. */
+  set = { ordinal: 0, kind: '', number: '', line: 0 };
+  private group = { kind: '', number: '', ...this.newProgress() };
+  private interchange = this.newProgress();
 
-  /** A claims system's envelopes have no fingerprints, since its duplicates are told by block. */
-  constructor(private readonly hasFingerprints: boolean) {}
+  constructor(private readonly sets: RowNotes<NotedSet>) {}
 
-  get set(): NotedSet {
-    return this.sets[this.sets.length - 1];
+  get usage(): string {
+    return this.interchanges.at(-1)?.usage ?? '';
   }
 
   openInterchange({ sender, receiver, control_number, usage }: Ids, line: number): void {
+    if (this.interchanges.length === MAX_INTERCHANGES)
+      throw new UsageError(
+        `it has more than ${groupDigits(String(MAX_INTERCHANGES))} interchanges or batches, so its sender has to split it`,
+      );
+    this.interchange = this.newProgress();
     this.interchanges.push({
       ordinal: this.interchanges.length + 1,
       sender: plainId(sender),
@@ -31,47 +53,57 @@ export class EnvelopeNotes {
   }
 
   openGroup(kind: string, number: string): void {
-    this.group = { kind, number: plainId(number), firstSet: this.sets.length };
+    this.group = { kind, number: plainId(number), ...this.newProgress() };
   }
 
   openSet(number: string, line: number): void {
-    const { kind, number: group_number } = this.group;
-    const place = { ordinal: this.sets.length + 1, interchange: this.interchanges.length, line };
-    this.sets.push({ ...place, kind, group_number, control_number: plainId(number), accepted: 0 });
+    this.set = { ordinal: this.set.ordinal + 1, kind: this.group.kind, number: plainId(number), line };
+    this.kinds.add(this.group.kind);
   }
 
-  closeSet(accepted: boolean, acceptedUnits: number, digest: string | undefined, billTypes: string): void {
-    const { set } = this;
-    set.accepted = Number(accepted);
-    set.bill_types = billTypes;
-    if (acceptedUnits === 0) return;
-    this.setsWithClaims.add(set);
-    // Only claims are paid, so only they can be doubled. An inquiry may be asked twice.
-    if (this.hasFingerprints && CLAIM_KINDS.includes(set.kind))
-      set.fingerprint = `set ${this.interchanges.at(-1)?.usage} ${digest}`;
+  closeSet(accepted: boolean, acceptedUnits: number, billTypes: string): void {
+    const { set, group } = this;
+    this.sets.add([
+      this.interchanges.length,
+      set.kind,
+      group.number,
+      set.number,
+      set.line,
+      Number(accepted),
+      billTypes,
+    ]);
+    group.passesUnits ||= accepted && acceptedUnits > 0;
+    group.isSound &&= accepted;
+    this.rejectsSets ||= !accepted;
   }
 
   closeGroup(accepted: boolean): void {
-    if (!accepted) for (const set of this.sets.slice(this.group.firstSet)) set.accepted = 0;
+    const { group, interchange } = this;
+    if (!accepted) this.fall(group);
+    interchange.passesUnits ||= accepted && group.passesUnits;
+    interchange.isSound &&= group.isSound && (accepted || group.firstSet > this.set.ordinal);
   }
 
   /** Gives whether the interchange and every set in it were accepted. */
   closeInterchange(accepted: boolean): boolean {
-    const interchange = this.interchanges[this.interchanges.length - 1];
-    const { ordinal, usage, sender, control_number } = interchange;
-    interchange.accepted = Number(accepted);
-    let passesSomething = false;
-    let isSound = accepted;
-    for (let at = this.sets.length - 1; at >= 0 && this.sets[at].interchange === ordinal; at--) {
-      const set = this.sets[at];
-      set.accepted &= interchange.accepted;
-      isSound &&= set.accepted === 1;
-      if (set.accepted && this.setsWithClaims.has(set)) passesSomething = true;
-      else set.fingerprint = undefined;
-    }
-    this.setsWithClaims.clear();
-    if (passesSomething && this.hasFingerprints)
-      interchange.fingerprint = `envelope ${usage} ${sender} ${control_number}`;
-    return isSound;
+    const row = this.interchanges[this.interchanges.length - 1];
+    row.accepted = Number(accepted);
+    if (!accepted) this.fall(this.interchange);
+    else if (this.interchange.passesUnits)
+      row.fingerprint = `envelope ${row.usage} ${row.sender} ${row.control_number}`;
+    return accepted && this.interchange.isSound;
+  }
+
+  private newProgress(): Progress {
+    return { firstSet: this.set.ordinal + 1, passesUnits: false, isSound: true };
+  }
+
+  private fall({ firstSet }: Progress): void {
+    if (firstSet > this.set.ordinal) return;
+    let first = firstSet;
+    while ((this.fallenSets.at(-1)?.[1] ?? -1) >= first - 1)
+      first = Math.min(first, (this.fallenSets.pop() as number[])[0]);
+    this.fallenSets.push([first, this.set.ordinal]);
+    this.rejectsSets = true;
   }
 }

@@ -1,8 +1,8 @@
 // Counts the errors in a file's claims, by envelope and edit, for the error records of CR 7289.
 import { CLAIM_KINDS } from '../../config/flat-kinds.js';
-import { type Finding, FindingLog, type Severity } from '../../core/findings.js';
-import { formatCents, Tally } from '../../core/money.js';
-import type { NotedError } from './job.js';
+import type { Finding } from '../../core/findings.js';
+import { formatCents, parseCents, Tally } from '../../core/money.js';
+import type { NotedError } from './claim-notes.js';
 
 type Envelope = Pick<NotedError, 'interchange' | 'date' | 'time' | 'version'>;
 type Sent = Pick<Tally, 'units' | 'cents'>;
@@ -20,27 +20,22 @@ interface Rollup {
   readonly sent: Tally;
   passed: number;
   readonly details: NotedError[];
+  /** By edit, for all that came after the most details. */
+  readonly rest: Map<string | null, NotedError>;
 }
 
-/** A log keeps only its first findings, so this one shows each error to a tally on the way. */
-export class TalliedLog extends FindingLog {
-  readonly tally = new ErrorTally();
-
-  override addLazily(severity: Severity, describe: () => Finding, inEnvelope = false): void {
-    const error = severity === 'error' ? describe() : undefined;
-    if (error) this.tally.error(error);
-    super.addLazily(severity, error ? () => error : describe, inEnvelope);
-  }
-}
+/** Past this many in an interchange, an edit has one record for all of its further sets. */
+const MAX_DETAILS = 10_000;
 
 export class ErrorTally {
-  readonly records: NotedError[] = [];
   private envelope: Envelope = { interchange: 0, date: '', time: '', version: '' };
   private readonly rollups = new Map<string, Rollup>();
   private ofInterchange: Edits = new Map();
   private ofGroup: Edits = new Map();
   private ofSet: Edits | undefined = undefined;
   private group = { kind: '', sent: new Tally(), passed: 0 };
+
+  constructor(private readonly onRecord: (record: NotedError) => void) {}
 
   error({ edit, cmsEdit, segment }: Finding): void {
     const edits = this.ofSet ?? (segment === 'GS' || segment === 'GE' ? this.ofGroup : this.ofInterchange);
@@ -72,7 +67,7 @@ export class ErrorTally {
     const edits = this.ofSet ?? [];
     this.ofSet = undefined;
     if (!CLAIM_KINDS.includes(kind)) return;
-    const rollup = this.rollups.get(kind) ?? { sent: new Tally(), passed: 0, details: [] };
+    const rollup = this.rollups.get(kind) ?? { sent: new Tally(), passed: 0, details: [], rest: new Map() };
     this.rollups.set(kind, rollup);
     rollup.sent.add(sent);
     this.group.kind = kind;
@@ -80,7 +75,7 @@ export class ErrorTally {
     this.group.passed += passed ?? 0;
     for (const [edit, count] of edits) {
       const isTheSets = passed === undefined && count.units === 0;
-      rollup.details.push(this.detail(kind, number, sent, edit, count, isTheSets ? sent.units : count.units));
+      keep(rollup, this.detail(kind, number, sent, edit, count, isTheSets ? sent.units : count.units));
     }
   }
 
@@ -91,20 +86,21 @@ export class ErrorTally {
     for (const [edit, count] of this.ofGroup) {
       // An error in the GS that leaves the group standing is its interchange's.
       if (accepted) this.ofInterchange.set(edit, count);
-      else rollup?.details.push(this.detail(kind, '', sent, edit, count, sent.units));
+      else if (rollup) keep(rollup, this.detail(kind, '', sent, edit, count, sent.units));
     }
     this.ofGroup = new Map();
     this.group = { kind: '', sent: new Tally(), passed: 0 };
   }
 
   closeInterchange(accepted: boolean): void {
-    for (const [kind, { sent, passed, details }] of this.rollups) {
+    for (const [kind, { sent, passed, details, rest }] of this.rollups) {
+      details.push(...rest.values());
       for (const [edit, count] of this.ofInterchange)
         details.push(this.detail(kind, '', sent, edit, count, accepted ? 0 : sent.units));
       const occurrences = details.reduce((sum, detail) => sum + detail.occurrences, 0);
       const inError = sent.units - (accepted ? passed : 0);
-      this.records.push(this.detail(kind, '', sent, null, { finding: {}, occurrences, units: 0 }, inError));
-      for (const detail of details) this.records.push(detail);
+      this.onRecord(this.detail(kind, '', sent, null, { finding: {}, occurrences, units: 0 }, inError));
+      for (const detail of details) this.onRecord(detail);
     }
     this.rollups.clear();
     this.ofInterchange = new Map();
@@ -129,5 +125,17 @@ export class ErrorTally {
       occurrences,
       units_in_error: inError,
     };
+  }
+}
+
+function keep({ details, rest }: Rollup, detail: NotedError): void {
+  const sum = rest.get(detail.edit);
+  if (details.length < MAX_DETAILS) details.push(detail);
+  else if (!sum) rest.set(detail.edit, { ...detail, set_number: '' });
+  else {
+    sum.units += detail.units;
+    sum.amount = formatCents(parseCents(sum.amount) + parseCents(detail.amount));
+    sum.occurrences += detail.occurrences;
+    sum.units_in_error += detail.units_in_error;
   }
 }

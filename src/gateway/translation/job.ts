@@ -3,22 +3,21 @@ import type { BlockVerdict } from '../../balance/block-reader.js';
 import type { Partner } from '../../config/schema.js';
 import type { Report } from '../../core/report.js';
 import type { Assumption, EnrolmentCheck, Enrolments } from '../../edits/enrolment/check.js';
-import type { ErrorRecordTable, InterchangeTable, SetTable } from '../../ledger/schema.js';
+import type { InterchangeTable } from '../../ledger/schema.js';
 import type { Written } from '../../site/outputs.js';
 import type { Routes } from '../../site/routing.js';
 import type { Options } from '../../translate/settings.js';
-import type { NotedClaims } from './claim-notes.js';
+import type { BlockDigests } from './block-digest.js';
+import type { NotedRows } from './claim-notes.js';
+import type { Repeats } from './repeats.js';
 
 export interface Range {
   readonly first: number;
   readonly count: number;
 }
 
-/** What the ledger has seen before, by ordinal in this file, each with the file that had it. */
-export interface Duplicates {
-  readonly interchanges: ReadonlyMap<number, number>;
-  readonly sets: ReadonlyMap<number, number>;
-}
+/** The interchanges that the ledger has seen before, by ordinal in this file, each with the file that had it. */
+export type Duplicates = ReadonlyMap<number, number>;
 
 export interface Job {
   readonly fileId: number;
@@ -39,15 +38,15 @@ export interface Job {
   readonly claimNumbers: Range;
   readonly envelopeNumbers: Range;
   readonly duplicates: Duplicates;
+  readonly repeats: Repeats;
+  /** Set where an interchange is to be rejected if no claims system takes it. */
+  readonly needsRoute?: boolean;
   /** Those that are in doubt; any other is taken on trust. Undefined if the enrolment edits are inactive. */
   readonly providers?: Enrolments;
 }
 
 /** `fingerprint` is set once something in it is accepted, so what was rejected whole can be sent again. */
-type Noted<Row> = Omit<Row, 'file_id'> & { fingerprint?: string };
-export type NotedInterchange = Noted<InterchangeTable>;
-export type NotedSet = Noted<SetTable>;
-export type NotedError = Omit<ErrorRecordTable, 'file_id' | 'ordinal'>;
+export type NotedInterchange = Omit<InterchangeTable, 'file_id'> & { fingerprint?: string };
 
 /** A partner's 999 or TA1, on one of the gateway's envelopes. */
 export interface PartnerAnswer {
@@ -67,16 +66,43 @@ export interface NotedBlock {
   /** The block itself, or what it became. Undefined for one that was read and had any error. */
   readonly output: Written | undefined;
   /** For one that was read. */
-  readonly read?: { readonly verdict: BlockVerdict; readonly receipt: string; readonly digest: string };
+  readonly read?: BlockReading;
 }
 
-export interface JobResult {
+export interface BlockReading {
+  readonly verdict: BlockVerdict;
+  readonly receipt: string;
+  readonly digests: BlockDigests;
+  /** The ordinals of its first and last claim, payment or status. */
+  readonly units: readonly [first: number, last: number];
+  /** The NPIs that it names. A provider that it names in another way is empty. */
+  readonly providers: readonly string[];
+}
+
+/** What a file holds. */
+export interface Contents {
   readonly report: Omit<Report, 'outputs'>;
   readonly interchanges: readonly NotedInterchange[];
-  readonly sets: readonly NotedSet[];
-  readonly claims: NotedClaims;
-  readonly errors: readonly NotedError[];
-  readonly answers: readonly PartnerAnswer[];
+  readonly kinds: readonly string[];
+  readonly sets: NotedRows;
+  /** The first and last ordinal of each run of sets that fell with their group or interchange. */
+  readonly fallenSets: readonly (readonly [number, number])[];
+  readonly rejectsSets: boolean;
+  readonly claims: NotedRows;
+  readonly errors: NotedRows;
+}
+
+export interface JobResult extends Contents {
+  readonly answers: {
+    /** The TA1s and 999s of interchanges that have no fault. */
+    readonly sound: readonly PartnerAnswer[];
+    /** The rejections among the others. */
+    readonly flawed: readonly PartnerAnswer[];
+    /** Whether an answer that has a fault may be a rejection. */
+    readonly hasUnreadRejection: boolean;
+    /** Whether a 277CA rejects any claim. */
+    readonly rejectsClaims: boolean;
+  };
   /** What the enrolment edits took on trust. The outputs must not be used unless the ledger bears it out. */
   readonly assumptions?: readonly Assumption[];
   /** For the sender. */

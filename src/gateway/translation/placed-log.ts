@@ -1,13 +1,20 @@
 import type { Finding, Severity } from '../../core/findings.js';
-import { TalliedLog } from './error-tally.js';
+import { FindingLog } from '../../core/findings.js';
+import type { ErrorTally } from './error-tally.js';
 
-/** Notes each finding's set, which its line cannot tell in a file that is all one line. */
-export class PlacedLog extends TalliedLog {
-  constructor(private readonly setsBegun: () => number) {
+/** A log keeps only its first findings, so this one shows each error to a tally on the way. */
+export class PlacedLog extends FindingLog {
+  /** A finding gains its set, which its line cannot tell in a file that is all one line. */
+  constructor(
+    private readonly tally: ErrorTally,
+    private readonly setsBegun: () => number,
+  ) {
     super();
   }
 
-  override addLazily(severity: Severity, describe: () => Finding, inEnvelope?: boolean): void {
-    super.addLazily(severity, () => ({ ...describe(), set: this.setsBegun() }), inEnvelope);
+  override addLazily(severity: Severity, describe: () => Finding, inEnvelope = false): void {
+    const error = severity === 'error' ? describe() : undefined;
+    if (error) this.tally.error(error);
+    super.addLazily(severity, () => ({ ...(error ?? describe()), set: this.setsBegun() }), inEnvelope);
   }
 }

@@ -3,17 +3,17 @@ import { basename, join } from 'node:path';
 import { claimControlNumber } from '../../balance/claim-numbers.js';
 import type { OutputKind } from '../../core/report.js';
 import type { Written } from '../../site/outputs.js';
+import { sealOutput } from '../../site/outputs.js';
 import { Input } from '../../translate/input.js';
 import { Outputs } from '../../translate/outputs.js';
 import { TRANSLATED_KINDS } from '../../translate/plan.js';
 import { type Settings, settle } from '../../translate/settings.js';
 import { type Content, describeRecords } from '../../translate/sniff.js';
 import { read } from '../../translate/translate.js';
-import { makeEmptyFolder, syncFile, syncFolder } from '../../transport/durable.js';
-import { BlockCutter } from './block-cutter.js';
-import { type ClaimBatch, ClaimNotes } from './claim-notes.js';
+import { makeEmptyFolder, syncFolder } from '../../transport/durable.js';
+import { BlockCutter } from './blocks/cutter.js';
+import type { ClaimBatch } from './claim-notes.js';
 import type { Job, JobResult } from './job.js';
-import { PlacedLog } from './placed-log.js';
 import { Recorder } from './recorder.js';
 
 const ACKNOWLEDGMENTS: readonly OutputKind[] = ['trn', 'ta1', '999', '277ca', 'response'];
@@ -28,10 +28,9 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
   try {
     input.content = admit(input.content, job);
     outputs = new Outputs(job.folder, 'reply', TRANSLATED_KINDS[input.content.format]);
-    const log: PlacedLog = new PlacedLog(() => recorder.envelopes.sets.length);
+    const recorder: Recorder = new Recorder(job, () => cutter, handOver);
+    const { log } = recorder;
     const cutter = new BlockCutter(job, outputs, log);
-    const claims = new ClaimNotes(handOver);
-    const recorder = new Recorder(job, claims, cutter, log.tally);
     let claimNumbers = 0;
     const base = settle(job.options);
     const settings: Settings = {
@@ -40,7 +39,8 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
       nextInterchange: (kind) => cutter.nextEnvelope(kind),
       claimNumber(system, ordinal): string {
         claimNumbers = Math.max(claimNumbers, ordinal);
-        return claimControlNumber(system, base.stamp, job.claimNumbers.first + ordinal - 1);
+        recorder.lastNumber = claimControlNumber(system, base.stamp, job.claimNumbers.first + ordinal - 1);
+        return recorder.lastNumber;
       },
       blockId: (_, ordinal) => `${job.fileId}-${ordinal}`,
     };
@@ -58,19 +58,16 @@ export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): 
         envelopes: cutter.takeEnvelopes(kind),
       });
     }
-    await syncAll(job.folder, [...acknowledgments, ...blocks.flatMap(({ output }) => output ?? [])]);
-    const { interchanges, sets } = recorder.envelopes;
-    const used = { claimNumbers, envelopeNumbers: cutter.envelopesUsed };
+    const written = [...acknowledgments, ...blocks.flatMap(({ output }) => output ?? [])];
+    await sealAll(job.folder, written);
+    const { sound, flawed, hasUnreadRejection, rejectsClaims } = recorder.answers;
     return {
       report,
-      interchanges,
-      sets,
-      claims: claims.finish(),
-      errors: job.partner ? log.tally.records : [],
-      answers: recorder.answers.all,
+      ...recorder.finish(),
+      answers: { sound, flawed, hasUnreadRejection, rejectsClaims },
       acknowledgments,
       blocks,
-      used,
+      used: { claimNumbers, envelopeNumbers: cutter.envelopesUsed },
     };
   } finally {
     outputs?.discard();
@@ -91,10 +88,12 @@ function admit(content: Content, { partner }: Job): Content {
   return { format: 'refused', edit: 'file.mailbox', message };
 }
 
-async function syncAll(folder: string, files: readonly Written[]): Promise<void> {
+/** Syncs each output, and gives it its checksum. */
+async function sealAll(folder: string, files: readonly Written[]): Promise<void> {
   const AT_ONCE = 16;
-  for (let at = 0; at < files.length; at += AT_ONCE) {
-    await Promise.all(files.slice(at, at + AT_ONCE).map(({ name }) => syncFile(join(folder, name))));
-  }
+  const seal = async (file: Written): Promise<void> => {
+    file.sha256 = await sealOutput(join(folder, file.name));
+  };
+  for (let at = 0; at < files.length; at += AT_ONCE) await Promise.all(files.slice(at, at + AT_ONCE).map(seal));
   await syncFolder(folder);
 }

@@ -37,6 +37,7 @@ const REASONS: Readonly<Record<string, string>> = {
   empty: 'BATCH HAS NO TRANSMISSION',
   duplicate: '83 DUPLICATE BATCH',
   sender: 'BH SENDER IS NOT THIS MAILBOX',
+  receiver: 'RECEIVER ID IS NOT KNOWN HERE',
   allowed: '6Y NOT AUTHORIZED TO SEND NCPDP',
   mode: 'BD ONLY TEST FILES ARE ALLOWED',
   overflow: 'BATCH TOTALS ARE TOO LARGE',
@@ -193,7 +194,7 @@ export class BatchReader implements WireSink, Outcome {
       applyMedicareEdits(transmission, this.settings.disabledEdits);
       if (this.settings.enrolment) checkPharmacy(transmission, batch.header.text('880-K1'), this.settings);
     }
-    this.settings.observer?.checkTransmission(transmission);
+    this.settings.observer?.checkTransmission(transmission, batch.records);
     this.report(transmission.problems, bytes, {
       line,
       position: batch.records,

@@ -117,7 +117,6 @@ export class SetReader implements Visitor {
     segment.position = ++this.position;
     const { unit } = this;
     if (unit && this.position - unit.position === MAX_CLAIM_SEGMENTS) this.fault(claimTooLong(segment));
-    if (segment.code !== SE) this.observer?.segment(segment);
     this.walker.step(segment);
   }
 

@@ -6,7 +6,7 @@ import { claimKeys, findSeen } from '../../../ledger/fingerprints.js';
 import { queueDelivery, recordEvent } from '../../../ledger/records.js';
 import type { FileRow } from '../../../ledger/schema.js';
 import { buildRecord } from '../../../records/build-record.js';
-import { answerName, runFolder, sendOutput } from '../../../site/outputs.js';
+import { answerName, runFolder, sealOutput, sendOutput } from '../../../site/outputs.js';
 import { localDate, type Site } from '../../../site/site.js';
 import { syncFolder } from '../../../transport/durable.js';
 import type { Survey } from './survey.js';
@@ -23,12 +23,13 @@ export async function answerSystem(site: Site, file: FileRow, { sets, blocks, re
     VERDICT: hold ? 'R' : 'A',
   });
   const [folder, name] = [join(config.archive, runFolder(file)), 'reply.crf'];
-  await writeFile(join(folder, name), `${response}\n`, { mode: 0o600, flush: true });
+  await writeFile(join(folder, name), `${response}\n`, { mode: 0o600 });
+  const sha256 = await sealOutput(join(folder, name));
   await syncFolder(folder);
   await sendOutput(
     ledger,
     file,
-    { kind: 'crf', name, bytes: response.length + 1, envelopes: [] },
+    { kind: 'crf', name, bytes: response.length + 1, envelopes: [], sha256 },
     file.mailbox,
     answerName(file, 'crf'),
   );

@@ -8,8 +8,8 @@ import { buildReference, versionOf } from '../../../crossover/reference.js';
 import { batches, reserve } from '../../../ledger/records.js';
 import type { Ledger } from '../../../ledger/schema.js';
 import type { Written } from '../../../site/outputs.js';
-import { deliveryName, runFolder, sendOutput } from '../../../site/outputs.js';
-import { syncFile, syncFolder } from '../../../transport/durable.js';
+import { deliveryName, envelopeNumber, runFolder, sealOutput, sendOutput } from '../../../site/outputs.js';
+import { syncFolder } from '../../../transport/durable.js';
 import { type Delimiters, STANDARD_DELIMITERS } from '../../../x12/segment.js';
 import { reserveEnvelopes } from '../../commit/control-numbers.js';
 import { nextSequence } from './references.js';
@@ -46,6 +46,7 @@ interface Lane {
   /** Of its claims in the file, whose rows get the output's id in the commit. */
   readonly ordinals: number[];
   bytes: number;
+  sha256?: string;
   sets: number;
   open?: Placement & { readonly key: string; claims: number };
 }
@@ -112,7 +113,7 @@ export class InsurerOutputs {
       lane.writer.end();
       lane.bytes = lane.spool.size;
       lane.spool.publish(join(this.folder, lane.name));
-      await syncFile(join(this.folder, lane.name));
+      lane.sha256 = await sealOutput(join(this.folder, lane.name));
     }
     await syncFolder(this.folder);
   }
@@ -121,9 +122,9 @@ export class InsurerOutputs {
   async send(within: Ledger): Promise<void> {
     const { file } = this.run;
     const kind = this.kind === 'NCPDP' ? 'ncpdp' : 'x12';
-    for (const { insurer, contractor, name, bytes, numbers, ordinals } of this.lanes.values()) {
+    for (const { insurer, contractor, name, bytes, sha256, numbers, ordinals } of this.lanes.values()) {
       const standard = `PCOB.BA.NDM.COBA.C${contractor}.${DATA_SETS[this.kind]}(+1)`;
-      const written: Written = { kind, name, bytes, envelopes: [...numbers] };
+      const written: Written = { kind, name, bytes, sha256, envelopes: [...numbers] };
       const delivered = deliveryName(file.id, name.slice(0, -kind.length - 1), kind);
       const id = await sendOutput(
         within,
@@ -151,7 +152,7 @@ export class InsurerOutputs {
     if (known) return known;
     const { site, settings } = this.run;
     const first = this.kind === 'NCPDP' ? 0 : (await reserveEnvelopes(site.ledger, 2)).first;
-    const numbers = first ? [first, first + 1] : [];
+    const numbers = first ? [first, first + 1].map(envelopeNumber) : [];
     const spool = new Spool(this.folder);
     const delimiters = delimitersOf(site.config, insurer);
     const writer = this.format.writer(spool, {
@@ -160,8 +161,8 @@ export class InsurerOutputs {
       usage,
       stamp: settings.stamp,
       delimiters,
-      interchange: first,
-      group: first + 1,
+      interchange: numbers[0] ?? 0,
+      group: numbers[1] ?? 0,
     });
     const lane = { insurer, contractor, name, spool, writer, numbers, ordinals: [], bytes: 0, sets: 0 };
     this.lanes.set(name, lane);

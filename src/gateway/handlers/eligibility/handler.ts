@@ -17,9 +17,9 @@ import { recordEvent } from '../../../ledger/records.js';
 import type { FileRow } from '../../../ledger/schema.js';
 import { settleFileState } from '../../../site/blocks.js';
 import type { Written } from '../../../site/outputs.js';
-import { answerName, runFolder, sendOutput } from '../../../site/outputs.js';
+import { answerName, runFolder, sealOutput, sendOutput } from '../../../site/outputs.js';
 import { duplicateCutoff, type Site } from '../../../site/site.js';
-import { makeEmptyFolder, syncFile, syncFolder } from '../../../transport/durable.js';
+import { makeEmptyFolder, syncFolder } from '../../../transport/durable.js';
 import { type Processed, processed, recordFindings, recordVerdict } from '../../commit/file-outcome.js';
 import type { FileHandler } from '../file-handler.js';
 import { isFromInsurer } from '../file-handler.js';
@@ -96,8 +96,8 @@ async function commit(site: Site, file: FileRow, survey: Survey, applied: Applie
   await writeFile(join(folder, 'ack'), ack, { mode: 0o600 });
   const answers: (Written & { readonly kind: keyof typeof DATA_SETS })[] = [];
   for (const kind of load ? (['ack', 'results'] as const) : (['ack'] as const)) {
-    await syncFile(join(folder, kind));
-    answers.push({ kind, name: kind, bytes: (await stat(join(folder, kind))).size, envelopes: [] });
+    const sha256 = await sealOutput(join(folder, kind));
+    answers.push({ kind, name: kind, bytes: (await stat(join(folder, kind))).size, envelopes: [], sha256 });
   }
   await syncFolder(folder);
   // A file of which nothing was accepted may be replayed or sent again, so it leaves no trace.

@@ -2,9 +2,10 @@
 import { formatCents } from '../../../core/money.js';
 import { DUPLICATE_OF } from '../../../crossover/errors/notice-rules.js';
 import type { Cause } from '../../../crossover/errors/report.js';
+import type { SetTable } from '../../../ledger/schema.js';
 import type { Segment } from '../../../x12/segment.js';
 import type { SegmentSink } from '../../../x12/tokenizer.js';
-import type { JobResult } from '../../translation/job.js';
+import type { PartnerAnswer } from '../../translation/job.js';
 
 /** What a 277CA tells of a claim. */
 export type NamedClaim = Record<'account' | 'controlNumber' | 'memberId' | 'date' | 'amount', string>;
@@ -38,7 +39,9 @@ export class DisputeReader implements SegmentSink {
   private above: Dispute | undefined = undefined;
   private claim: (NamedClaim & { cause?: Cause; inLines?: true }) | undefined = undefined;
 
-  constructor(private readonly result: Pick<JobResult, 'interchanges' | 'sets' | 'answers'>) {}
+  constructor(
+    private readonly result: { readonly sets: readonly SetTable[]; readonly answers: readonly PartnerAnswer[] },
+  ) {}
 
   notice(): void {}
 
@@ -62,7 +65,7 @@ export class DisputeReader implements SegmentSink {
     this.kind = isNoted && set.accepted && this.stands(set.kind) ? set.kind : '';
   }
 
-  /** The recorder keeps no TA1 or 999 of an interchange that has a fault. */
+  /** A TA1 or 999 in an interchange that has a fault is held for a person. */
   private stands(kind: string): boolean {
     return kind === '277CA' || this.result.answers.some((it) => it.interchange === this.interchange);
   }

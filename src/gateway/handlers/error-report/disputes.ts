@@ -26,11 +26,12 @@ export async function settleDisputes(site: Site, file: FileRow, result: JobResul
   const { config, ledger } = site;
   const settled = new Set<number>();
   const cobaIds = config.partners[file.mailbox].insurers.map(({ cobaId }) => cobaId);
-  const mayReject = result.answers.some(({ code }) => code !== 'A') || result.sets.some(({ kind }) => kind === '277CA');
+  const mayReject = result.answers.sound.some(({ code }) => code !== 'A') || result.kinds.includes('277CA');
   if (cobaIds.length === 0 || !mayReject) return { settled, hold: undefined };
 
   const errors = await ErrorRows.open(ledger, file);
-  const reader = new DisputeReader(result);
+  const sets = await ledger.selectFrom('sets').selectAll().where('file_id', '=', file.id).orderBy('ordinal').execute();
+  const reader = new DisputeReader({ sets, answers: result.answers.sound });
   let unmatched = 0;
   async function settle(): Promise<void> {
     for (const dispute of reader.found.splice(0)) {

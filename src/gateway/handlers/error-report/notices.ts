@@ -6,7 +6,7 @@ import { noticeClaim, noticeOpening, noticeReason } from '../../../crossover/err
 import { findProvider } from '../../../ledger/providers.js';
 import { recordEvent } from '../../../ledger/records.js';
 import type { FileRow, Hold, Ledger } from '../../../ledger/schema.js';
-import { partnerWithId } from '../../../site/routing.js';
+import { mayReceiveFor, partnerWithId } from '../../../site/routing.js';
 import { localDate, type Site } from '../../../site/site.js';
 import { submittedClaims } from './claims.js';
 import { writeAndSend } from './output.js';
@@ -77,13 +77,14 @@ async function addressed(site: Site, rows: readonly ErrorRow[]): Promise<ErrorRo
       ?.find((it) => (row.provider ? it.provider === row.provider : it.account === row.account));
     const provider = row.provider || (claim?.provider ?? '');
     // Whoever scans paper claims does not speak for their providers.
-    if (claim && Object.hasOwn(config.partners, claim.mailbox) && !config.partners[claim.mailbox].paper) {
+    if (claim && mayReceiveFor(config, claim.mailbox, provider) && !config.partners[claim.mailbox].paper) {
       found.push({ ...row, provider, mailbox: claim.mailbox });
       continue;
     }
     if (!enrolled.has(provider)) {
-      const [submitter] = (await findProvider(ledger, provider, today(site)))?.submitters ?? [];
-      enrolled.set(provider, (submitter && partnerWithId(config, submitter)) || null);
+      const submitters = (await findProvider(ledger, provider, today(site)))?.submitters ?? [];
+      const partners = submitters.flatMap((submitter) => partnerWithId(config, submitter) ?? []);
+      enrolled.set(provider, partners.find((partner) => mayReceiveFor(config, partner, provider)) ?? null);
     }
     found.push({ ...row, provider, mailbox: enrolled.get(provider) ?? null });
   }

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { FileRow } from '../../../ledger/schema.js';
 import type { CrossoverOutputKind } from '../../../site/outputs.js';
-import { deliveryName, runFolder, sendOutput } from '../../../site/outputs.js';
+import { deliveryName, runFolder, sealOutput, sendOutput } from '../../../site/outputs.js';
 import type { Site } from '../../../site/site.js';
-import { makeFolder, syncFile, syncFolder } from '../../../transport/durable.js';
+import { makeFolder, syncFolder } from '../../../transport/durable.js';
 
 export interface ErrorOutput {
   readonly kind: CrossoverOutputKind;
@@ -26,8 +26,8 @@ export async function writeAndSend(
   await makeFolder(folder);
   const out = createWriteStream(join(folder, name), { mode: 0o600 });
   await pipeline(content, out);
-  await syncFile(join(folder, name));
+  const sha256 = await sealOutput(join(folder, name));
   await syncFolder(folder);
   const delivered = deliveryName(file.id, file.runs > 0 ? `${label}-replay${file.runs}` : label, kind);
-  await sendOutput(ledger, file, { kind, name, bytes: out.bytesWritten, envelopes: [] }, mailbox, delivered);
+  await sendOutput(ledger, file, { kind, name, bytes: out.bytesWritten, envelopes: [], sha256 }, mailbox, delivered);
 }

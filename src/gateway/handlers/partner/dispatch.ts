@@ -1,39 +1,56 @@
 // What a partner's file sets in motion, within the transaction that commits it.
-import { queueDelivery, recordEvent } from '../../../ledger/records.js';
-import type { FileRow, Hold } from '../../../ledger/schema.js';
+import type { Insertable } from 'kysely';
+import type { Config } from '../../../config/config.js';
+import type { NewDelivery } from '../../../ledger/records.js';
+import { batches, GATEWAY, insertRows, queueDeliveries } from '../../../ledger/records.js';
+import type { BlockTable, FileRow, Hold, Ledger } from '../../../ledger/schema.js';
 import { amendCtr } from '../../../site/blocks.js';
-import { answerName, deliveryName, recordOutput, sendOutput } from '../../../site/outputs.js';
+import type { Written } from '../../../site/outputs.js';
+import { answerName, deliveryName, recordOutputs, sendOutput } from '../../../site/outputs.js';
 import { routeToSystem } from '../../../site/routing.js';
-import { localDate, type Site } from '../../../site/site.js';
+import type { Site } from '../../../site/site.js';
+import { localDate } from '../../../site/site.js';
 import { blockColumns } from '../../commit/block-columns.js';
-import type { JobResult, PartnerAnswer } from '../../translation/job.js';
-import { settleDisputes } from '../error-report/disputes.js';
+import type { JobResult } from '../../translation/job.js';
+import { takeAnswers } from './answers.js';
 
-export async function dispatchPartnerFile(site: Site, file: FileRow, result: JobResult): Promise<Hold | undefined> {
-  const { ledger } = site;
-  // An insurer's 277CA is for the gateway itself.
-  for (const block of result.blocks.filter(({ kind }) => kind !== '277CA')) {
-    const outputId = block.output && (await recordOutput(ledger, file, block.output));
-    await ledger
-      .insertInto('blocks')
-      .values({ ...blockColumns(file, block), output_id: outputId, state: 'held', hold: 'no-route' })
-      .execute();
-  }
-  await routeHeldBlocks(site, file);
-  for (const output of result.acknowledgments)
-    await sendOutput(ledger, file, output, file.mailbox, answerName(file, output.kind));
-  const disputes = await settleDisputes(site, file, result);
-  let { hold } = disputes;
-  for (const answer of result.answers) {
-    const own = await matchAnswer(site, file, answer);
-    if (!disputes.settled.has(answer.number)) hold = own ?? hold;
-  }
-  return hold;
+type Unrouted = Pick<
+  Insertable<BlockTable>,
+  'ordinal' | 'kind' | 'receiver' | 'usage' | 'tracking_id' | 'ctr' | 'output_id'
+>;
+
+interface Routing {
+  readonly columns: Pick<Insertable<BlockTable>, 'state' | 'hold' | 'mailbox' | 'ctr' | 'sent_at'>;
+  readonly event: { readonly action: string; readonly detail: string };
+  readonly delivery?: NewDelivery;
 }
 
-/** Sends on each of a file's blocks that has a route. The workload is the one of the day it is sent. */
+export async function dispatchPartnerFile(site: Site, file: FileRow, result: JobResult): Promise<Hold | undefined> {
+  const { config, ledger } = site;
+  const route = router(config, file);
+  // A partner's 277CA is for the gateway itself.
+  for (const blocks of batches(result.blocks.filter(({ kind }) => kind !== '277CA'))) {
+    const outputIds = await recordOutputs(
+      ledger,
+      file,
+      blocks.map(({ output }) => output as Written),
+    );
+    const rows = blocks.map((block, at) => ({ ...blockColumns(file, block), output_id: outputIds[at] }));
+    const routings = rows.map(route);
+    await insertRows(
+      ledger,
+      'blocks',
+      rows.map((row, at) => ({ ...row, ...routings[at].columns })),
+    );
+    await follow(ledger, file, routings);
+  }
+  for (const output of result.acknowledgments)
+    await sendOutput(ledger, file, output, file.mailbox, answerName(file, output.kind));
+  return takeAnswers(site, file, result);
+}
+
+/** Sends on each of a file's held blocks that has a route by now. */
 export async function routeHeldBlocks({ config, ledger }: Site, file: FileRow): Promise<void> {
-  const now = new Date();
   const blocks = await ledger
     .selectFrom('blocks')
     .selectAll()
@@ -41,57 +58,46 @@ export async function routeHeldBlocks({ config, ledger }: Site, file: FileRow): 
     .where('state', '=', 'held')
     .orderBy('ordinal')
     .execute();
-  for (const block of blocks) {
-    const { kind, receiver, usage, tracking_id } = block;
-    const route = routeToSystem(config, kind, receiver, usage, localDate(config, now));
-    const update = ledger.updateTable('blocks').where('id', '=', block.id);
-    if (route) {
-      const ctr = amendCtr(block.ctr, { CTR14: route.workload.slice(0, 15) });
-      await update.set({ state: 'open', hold: null, mailbox: route.system, ctr, sent_at: now.toISOString() }).execute();
-      const name = deliveryName(file.id, String(block.ordinal), 'flat');
-      await queueDelivery(ledger, { fileId: file.id, outputId: block.output_id, mailbox: route.system, name, ctr });
-      await recordEvent(
-        ledger,
-        file.id,
-        'routed',
-        `block ${tracking_id} to ${route.system}, workload ${route.workload}`,
-      );
-    } else if (usage === 'P') {
-      await recordEvent(ledger, file.id, 'held', `block ${tracking_id}: no system takes the ${kind} for ${receiver}`);
-    } else {
-      await update.set({ state: 'test', hold: null }).execute();
-      await recordEvent(ledger, file.id, 'kept', `block ${tracking_id} is a test, and no test system takes it`);
-    }
-  }
+  const routings = blocks.map(router(config, file));
+  for (const [at, { id }] of blocks.entries())
+    await ledger.updateTable('blocks').set(routings[at].columns).where('id', '=', id).execute();
+  await follow(ledger, file, routings);
 }
 
-async function matchAnswer(
-  { ledger }: Site,
-  file: FileRow,
-  { kind, number, code }: PartnerAnswer,
-): Promise<Hold | undefined> {
-  const sent = await ledger
-    .updateTable('envelopes')
-    .set({ answer: `${kind} ${code}`, answer_file_id: file.id })
-    .where('number', '=', number)
-    .where('mailbox', '=', file.mailbox)
-    .returning('file_id')
-    .executeTakeFirst();
-  if (!sent) {
-    await recordEvent(
-      ledger,
-      file.id,
-      'held',
-      `its ${kind} answers control number ${number}, which was not sent to ${file.mailbox}`,
-    );
-    return 'unmatched';
-  }
-  await recordEvent(
+/** The workload is the one of the day on which a block is sent. */
+function router(config: Config, file: FileRow): (block: Unrouted) => Routing {
+  const now = new Date();
+  const date = localDate(config, now);
+  return ({ ordinal, kind, receiver, usage, tracking_id: id, ctr: given, output_id: outputId = null }) => {
+    const route = routeToSystem(config, kind, receiver, usage, date);
+    const unsent = { ctr: given, mailbox: null, sent_at: null };
+    if (!route && usage === 'P') {
+      const detail = `no claims system takes ${kind} for receiver ${receiver}, which block ${id} is for`;
+      return { columns: { ...unsent, state: 'held', hold: 'no-route' }, event: { action: 'held', detail } };
+    }
+    if (!route) {
+      const detail = `block ${id} is a test, and no test system takes it`;
+      return { columns: { ...unsent, state: 'test', hold: null }, event: { action: 'kept', detail } };
+    }
+    const { system: mailbox, workload } = route;
+    const ctr = amendCtr(given, { CTR14: workload.slice(0, 15) });
+    return {
+      columns: { state: 'open', hold: null, mailbox, ctr, sent_at: now.toISOString() },
+      event: { action: 'routed', detail: `block ${id} to ${mailbox}, workload ${workload}` },
+      delivery: { fileId: file.id, outputId, mailbox, name: deliveryName(file.id, String(ordinal), 'flat'), ctr },
+    };
+  };
+}
+
+async function follow(ledger: Ledger, file: FileRow, routings: readonly Routing[]): Promise<void> {
+  const at = new Date().toISOString();
+  await queueDeliveries(
     ledger,
-    file.id,
-    'matched',
-    `its ${kind} ${code} answers envelope ${number} of file ${sent.file_id}`,
+    routings.flatMap(({ delivery }) => delivery ?? []),
   );
-  await recordEvent(ledger, sent.file_id, 'answered', `${kind} ${code} for envelope ${number}, in file ${file.id}`);
-  return code === 'A' || code === 'E' ? undefined : 'rejected-by-partner';
+  await insertRows(
+    ledger,
+    'events',
+    routings.map(({ event }) => ({ ...event, file_id: file.id, at, actor: GATEWAY })),
+  );
 }

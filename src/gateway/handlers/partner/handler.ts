@@ -29,6 +29,7 @@ export const partnerHandler: FileHandler = {
         partner,
         delimiters: new Map(),
         routes: { systems, workloadChanges, partners: {}, date: localDate(config, new Date()) },
+        needsRoute: config.unknownReceiver === 'reject',
         providers: checksEnrolment ? new Map() : undefined,
       },
       dispatch: dispatchPartnerFile,

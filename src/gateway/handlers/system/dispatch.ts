@@ -1,21 +1,14 @@
 // What a claims system's file sets in motion, within the transaction that commits it.
-import { claimKeys } from '../../../ledger/fingerprints.js';
 import { queueDelivery, recordEvent } from '../../../ledger/records.js';
-import type { BlockRow, BlockState, FileRow, Hold } from '../../../ledger/schema.js';
-import { ctrOf, settleFileState } from '../../../site/blocks.js';
+import type { FileRow, Hold } from '../../../ledger/schema.js';
+import { settleFileState } from '../../../site/blocks.js';
 import { answerName, deliveryName, sendOutput } from '../../../site/outputs.js';
-import { maySendAs, partnerWithId } from '../../../site/routing.js';
-import { duplicateCutoff, localDate, type Site } from '../../../site/site.js';
+import type { Site } from '../../../site/site.js';
 import { blockColumns } from '../../commit/block-columns.js';
 import type { JobResult, NotedBlock, NotedInterchange } from '../../translation/job.js';
+import { decide } from './decide.js';
 import { applyReceipt } from './receipts.js';
-
-interface Decision {
-  readonly state: BlockState;
-  readonly hold?: Hold;
-  readonly mailbox?: string;
-  readonly why: string;
-}
+import { blocksWithSameId, isAwaiting, isResubmission } from './same-id.js';
 
 export async function dispatchSystemFile(site: Site, file: FileRow, result: JobResult): Promise<Hold | undefined> {
   const { ledger } = site;
@@ -53,13 +46,13 @@ async function dispatchBlock(
   const { ledger } = site;
   const earlier = await ledger
     .selectFrom('blocks')
-    .select(['id', 'state'])
+    .select(['id', 'state', 'approved'])
     .where('file_id', '=', file.id)
     .where('ordinal', '=', block.ordinal)
     .executeTakeFirst();
   if (earlier && earlier.state !== 'held') return false;
   const columns = blockColumns(file, block);
-  const { state, hold, mailbox, why } = await decide(site, file, block, envelope);
+  const { state, hold, mailbox, why } = await decide(site, file, block, envelope, earlier?.approved === 1);
   const name = deliveryName(file.id, String(block.ordinal), block.output?.kind ?? '');
   const outputId = mailbox && block.output ? await sendOutput(ledger, file, block.output, mailbox, name) : null;
   const now = new Date().toISOString();
@@ -68,6 +61,7 @@ async function dispatchBlock(
     hold: hold ?? null,
     mailbox: mailbox ?? null,
     output_id: outputId,
+    digest: block.read?.digests.content ?? null,
     sent_at: mailbox ? now : null,
   };
   if (earlier)
@@ -85,76 +79,6 @@ async function dispatchBlock(
   if (state !== 'held' && isResubmission(block)) await supersede(site, file, block);
   return !earlier;
 }
-
-const isResubmission = (block: NotedBlock): boolean => ctrOf(block.ctr).text('CTR01') === 'CTRR';
-
-async function decide(
-  site: Site,
-  file: FileRow,
-  block: NotedBlock,
-  envelope: NotedInterchange | undefined,
-): Promise<Decision> {
-  const { config, ledger } = site;
-  const held = (hold: Hold, why: string): Decision => ({ state: 'held', hold, why });
-  const system = config.systems[file.mailbox];
-  if (block.read?.verdict !== 'balanced') return held('out-of-balance', 'is out of balance');
-  if (!block.output || !envelope) return held('invalid', 'has errors');
-  const { sender, receiver, usage } = envelope;
-  if (!maySendAs(config, system, sender, localDate(config, file.received_at)))
-    return held('wrong-sender', `is from ${sender}, which is not ${file.mailbox}`);
-  const partner = partnerWithId(config, receiver);
-  if (partner === undefined) return held('no-route', `is for ${receiver}, which is no partner's id`);
-  if (system.mode === 'test' && usage === 'P')
-    return held('wrong-mode', 'is marked for production, and comes from a test system');
-
-  if (isResubmission(block)) {
-    const earlier = await blocksWithSameId(site, file, block);
-    const forwarded = earlier.filter(({ state }) => state === 'forwarded');
-    const same = forwarded.find((it) => isSameInterchange(it, block) && hasSameTotals(it, block));
-    if (same) return { state: 'duplicate', why: `was forwarded already, in file ${same.file_id}` };
-    // To drop it might lose what is new in it, and to forward it might double the rest.
-    if (forwarded.length > 0 && !earlier.some((it) => isAwaiting(it, block) && it.id > (forwarded.at(-1)?.id ?? 0)))
-      return held('unmatched', `differs from the block with its CTR17 that file ${forwarded[0].file_id} forwarded`);
-  }
-  const isNew = await claimKeys(
-    ledger,
-    [`block ${block.read.digest}`],
-    file.id,
-    new Date().toISOString(),
-    duplicateCutoff(config),
-  );
-  return isNew
-    ? { state: 'forwarded', mailbox: partner, why: `goes to ${partner}` }
-    : { state: 'duplicate', why: 'was forwarded already' };
-}
-
-type SameIdBlock = BlockRow & { readonly fileHold: Hold | null };
-
-/** This system's other blocks with the same CTR17, oldest first. A blank one names nothing. */
-async function blocksWithSameId({ ledger }: Site, file: FileRow, block: NotedBlock): Promise<SameIdBlock[]> {
-  const trackingId = ctrOf(block.ctr).text('CTR17');
-  if (trackingId === '') return [];
-  const rows = await ledger
-    .selectFrom('blocks')
-    .innerJoin('files', 'files.id', 'blocks.file_id')
-    .selectAll('blocks')
-    .select('files.hold as fileHold')
-    .where('tracking_id', '=', trackingId)
-    .where('files.mailbox', '=', file.mailbox)
-    .orderBy('blocks.id')
-    .execute();
-  return rows.filter(({ file_id, ordinal }) => file_id !== file.id || ordinal !== block.ordinal);
-}
-
-/** A system may use a CTR17 again, so that alone does not make two blocks one. */
-const isSameInterchange = (row: BlockRow, block: NotedBlock): boolean =>
-  row.kind === block.kind && ctrOf(row.ctr).text('CTR09') === ctrOf(block.ctr).text('CTR09');
-
-const hasSameTotals = (row: BlockRow, { totals }: NotedBlock): boolean =>
-  (['records', 'units', 'amount', 'sets'] as const).every((total) => row[total] === totals[total]);
-
-const isAwaiting = (row: BlockRow, block: NotedBlock): boolean =>
-  row.state === 'held' && row.hold !== 'unmatched' && isSameInterchange(row, block);
 
 /** A good CTRR is what a held block was waiting for. */
 async function supersede(site: Site, file: FileRow, block: NotedBlock): Promise<void> {

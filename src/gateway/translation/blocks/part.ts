@@ -4,7 +4,7 @@ import type { Counter } from '../../../balance/counters.js';
 import { type Ctr, spellTotal, TOTAL_FIELDS, type Totals } from '../../../balance/ctr.js';
 import { framedLength, type RecordFormat } from '../../../records/record-writer.js';
 import { amendCtr } from '../../../site/blocks.js';
-import type { Grammar, Role } from './block-grammar.js';
+import type { Grammar, Role } from './grammar.js';
 
 /** An envelope or an HL level, with its own records. Each part that has something of it repeats them. */
 export interface Frame {

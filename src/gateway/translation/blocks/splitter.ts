@@ -11,8 +11,8 @@ import { amendCtr, ctrOf } from '../../../site/blocks.js';
 import { recordFormatOf } from '../../../site/record-format.js';
 import { routeToSystem } from '../../../site/routing.js';
 import type { Job, NotedBlock } from '../job.js';
-import { ncpdpGrammar, x12Grammar } from './block-grammar.js';
-import { type Frame, Part, type Shape } from './block-part.js';
+import { ncpdpGrammar, x12Grammar } from './grammar.js';
+import { type Frame, Part, type Shape } from './part.js';
 
 /** Gives the blocks and parts, numbered in order. */
 export async function splitBlocks(job: Job, blocks: readonly NotedBlock[]): Promise<NotedBlock[]> {

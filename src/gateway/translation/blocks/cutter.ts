@@ -2,16 +2,17 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { open, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Block, BlockVerdict } from '../../balance/block-reader.js';
-import { Ctr, ctrLayout, spellTotal, TOTAL_FIELDS } from '../../balance/ctr.js';
-import type { FindingLog } from '../../core/findings.js';
-import { formatCents } from '../../core/money.js';
-import type { OutputKind } from '../../core/report.js';
-import type { Written } from '../../site/outputs.js';
-import type { Outputs } from '../../translate/outputs.js';
-import { findByControl } from '../../x12/kinds.js';
-import type { Job, NotedBlock } from './job.js';
-import { splitBlocks } from './split/block-splitter.js';
+import type { Block } from '../../../balance/block-reader.js';
+import { Ctr, ctrLayout, spellTotal, TOTAL_FIELDS } from '../../../balance/ctr.js';
+import type { FindingLog } from '../../../core/findings.js';
+import { formatCents } from '../../../core/money.js';
+import type { OutputKind } from '../../../core/report.js';
+import type { Written } from '../../../site/outputs.js';
+import { envelopeNumber } from '../../../site/outputs.js';
+import type { Outputs } from '../../../translate/outputs.js';
+import { findByControl } from '../../../x12/kinds.js';
+import type { BlockReading, Job, NotedBlock } from '../job.js';
+import { splitBlocks } from './splitter.js';
 
 /** A stretch of one of the translation's outputs. */
 interface Cut {
@@ -41,7 +42,7 @@ export class BlockCutter {
   ) {}
 
   nextEnvelope(kind: string): number {
-    const number = this.job.envelopeNumbers.first + this.envelopesUsed++;
+    const number = envelopeNumber(this.job.envelopeNumbers.first + this.envelopesUsed++);
     if (!this.envelopes.get(kind)?.push(number)) this.envelopes.set(kind, [number]);
     return number;
   }
@@ -57,7 +58,7 @@ export class BlockCutter {
     this.written.push({ start, interchange });
   }
 
-  read({ ctr, counter, counted }: Block, verdict: BlockVerdict, digest: string, interchanges: number): void {
+  read({ ctr, counter, counted }: Block, reading: Omit<BlockReading, 'receipt'>, interchanges: number): void {
     const kind = counter && !counter.guide ? 'ncpdp' : 'x12';
     const cut: Cut = {
       kind,
@@ -74,7 +75,7 @@ export class BlockCutter {
       ctr: textOf(ctr.bytes),
       kind: kindOf(ctr),
       totals: { records, units, amount: formatCents(cents), sets },
-      read: { verdict, receipt: textOf(ctr.receipt(counted, verdict !== 'balanced')), digest },
+      read: { ...reading, receipt: textOf(ctr.receipt(counted, reading.verdict !== 'balanced')) },
       cut: flawless ? cut : undefined,
     });
     this.ends[kind] = cut.end;

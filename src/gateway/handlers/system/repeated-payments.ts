@@ -1,0 +1,70 @@
+// Finds a payment that has gone to its partner already, in a block that is not the same as a whole.
+import { sql } from 'kysely';
+import { parseCents } from '../../../core/money.js';
+import { ROWS_PER_STATEMENT } from '../../../ledger/records.js';
+import type { Site } from '../../../site/site.js';
+import { duplicateCutoff } from '../../../site/site.js';
+import type { Mention } from '../../commit/claim-history.js';
+import { forwardedUnits, readMentions } from '../../commit/claim-history.js';
+import type { BlockReading } from '../../translation/job.js';
+
+/** A condition on a row of `blocks`: its partner's TA1 or 999 has rejected all of it, so it may go again. */
+export const isRejectedByPartner = sql<number | null>`(
+  select 1 from envelopes
+  where envelopes.file_id = blocks.file_id and envelopes.output_id = blocks.output_id
+    and envelopes.answer in ('TA1 R', '999 R') limit 1)`;
+
+/**
+ * The file that forwarded one of this block's payments, if any did. A payment may be made again once it has been
+ * reversed, in an earlier block or earlier in this one, and a reversal once the same amount has been paid again.
+ */
+export async function findRepeatedPayment(
+  { config, ledger }: Site,
+  fileId: number,
+  [first, last]: BlockReading['units'],
+): Promise<number | undefined> {
+  const reversed = new Set<string | null>();
+  for (let from = first; from <= last; from += ROWS_PER_STATEMENT) {
+    const payments = await ledger
+      .selectFrom('claims')
+      .select(['fingerprint', 'control_number', 'outcome', 'paid'])
+      .where('file_id', '=', fileId)
+      .where('ordinal', '>=', from)
+      .where('ordinal', '<=', Math.min(from + ROWS_PER_STATEMENT - 1, last))
+      .orderBy('ordinal')
+      .execute();
+    const copies = await forwardedUnits(ledger)
+      .select(['claims.file_id', 'claims.ordinal', 'claims.control_number', 'fingerprint'])
+      .where(
+        'fingerprint',
+        'in',
+        payments.map(({ fingerprint }) => fingerprint),
+      )
+      .where('sent_at', '>', duplicateCutoff(config))
+      .where(isRejectedByPartner, 'is', null)
+      .orderBy('claims.file_id')
+      .orderBy('claims.ordinal')
+      .execute();
+    const latest = new Map(copies.map((it) => [it.fingerprint, it]));
+    const mentions = await readMentions(
+      ledger,
+      copies.flatMap(({ control_number }) => control_number ?? []),
+    );
+    for (const { fingerprint, control_number, outcome, paid } of payments) {
+      const copy = latest.get(fingerprint);
+      const isReversal = outcome === 'reversed';
+      const undoes = (it: Mention): boolean =>
+        copy !== undefined &&
+        it.kind === '835' &&
+        (it.file_id - copy.file_id || it.ordinal - copy.ordinal) > 0 &&
+        (isReversal
+          ? it.outcome !== 'reversed' && parseCents(it.paid ?? '0.00') === -parseCents(paid ?? '0.00')
+          : it.outcome === 'reversed');
+      const isUndone =
+        (!isReversal && reversed.has(control_number)) || mentions.get(control_number ?? '')?.some(undoes);
+      if (copy && !isUndone) return copy.file_id;
+      if (isReversal) reversed.add(control_number);
+    }
+  }
+  return undefined;
+}
