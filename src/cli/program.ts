@@ -10,6 +10,7 @@ import { addProviderCommands } from './commands/providers.js';
 import { addReadingCommands } from './commands/reading.js';
 import { addReportCommands } from './commands/reports.js';
 import { addSimulateCommand } from './commands/simulate.js';
+import { addVerifyCommand } from './commands/verify.js';
 import { describeFailure, EXIT_FAILURE } from './common/exit.js';
 import { arrangeHelp } from './help.js';
 
@@ -28,6 +29,7 @@ export function createProgram(): Command {
   addReadingCommands(program);
   addGatewayCommands(program);
   addOperatorCommands(program);
+  addVerifyCommand(program);
   addAccountCommands(program);
   addCodesCommands(program);
   addProviderCommands(program);
