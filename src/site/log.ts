@@ -1,14 +1,17 @@
 // Logs hold ids, counts and codes. A file's name, a finding or an error's own message may hold patient data.
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { type Logger, pino, stdTimeFunctions } from 'pino';
 import type { Config } from '../config/config.js';
 import { UsageError } from '../core/errors.js';
+import { LogOutput } from './log-output.js';
 
 export type { Logger };
 
-/** JSON lines on standard output. A log that cannot be written, as on a full disk, does not stop the work. */
+/** JSON lines on standard output. A log that cannot be written, as on a full disk or to a pipe that nobody reads, does not stop the work. */
 export function openLog(level: Config['logLevel']): Logger {
-  const stream = destination({ fd: 1, sync: true, maxLength: 1 << 20 }).on('error', () => undefined);
-  return pino(
+  const stream = new LogOutput((lines) =>
+    log.error({ lines }, 'lines of the log were dropped, since it could not be written'),
+  );
+  const log: Logger = pino(
     {
       level,
       base: undefined,
@@ -17,6 +20,7 @@ export function openLog(level: Config['logLevel']): Logger {
     },
     stream,
   );
+  return log;
 }
 
 /** What went wrong, without the values or paths that its message may quote. */
