@@ -1,9 +1,10 @@
 // A watched folder. Only scanning is trusted: events fire too early, stop for a reused name, and never come over NFS.
 import type { Stats } from 'node:fs';
-import { lstat, mkdir, readdir, rename, rm, rmdir, unlink, writeFile } from 'node:fs/promises';
+import { lstat, mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { hasTrailer } from '../translate/wholeness.js';
 import { codeOfError, ignoring, syncFolder } from './durable.js';
+import { Triggers } from './triggers.js';
 
 export interface InboxRules {
   /** How long a file must stay unchanged. */
@@ -37,6 +38,7 @@ interface Sighting {
 }
 
 const TAKEN_PREFIX = '.claimgate-taken-';
+const SPENT_TRIGGER = '.claimgate-spent-trigger';
 /** What editors, browsers, transfer programs and desktops leave about. */
 const WORK_IN_PROGRESS =
   /^(\.|~\$)|(~|\.(tmp|temp|part|partial|filepart|crdownload|swp))$|^(thumbs\.db|desktop\.ini)$/i;
@@ -60,25 +62,31 @@ export class Inbox {
   /** Entries that are not plain files, and are never taken. */
   ignoredEntries = 0;
   private sightings = new Map<string, Sighting>();
+  private triggers: Triggers;
   private readonly taking = new Set<string>();
 
+  /** `beforeRemoval` is given each file that is about to be removed, with the size that was archived. */
   constructor(
     readonly folder: string,
     private readonly rules: InboxRules,
     private readonly isShared = false,
-  ) {}
+    private readonly beforeRemoval?: (taken: Taken, bytes: number) => Promise<void>,
+  ) {
+    this.triggers = this.newTriggers();
+  }
 
   /** The files that are ready, oldest first, and the tokens of any that were taken and are still here. */
   async scan(): Promise<{ readonly ready: Arrival[]; readonly tokens: string[] }> {
     const names = new Set(await readdir(this.folder, 'latin1'));
     const sightings = new Map<string, Sighting>();
     const ready: (Arrival & { readonly changed: number })[] = [];
+    const triggers = this.newTriggers();
     let [settling, ignoredEntries] = [0, 0];
     for (const name of names) {
       if (!this.isCandidate(name)) continue;
       const stats = await lstat(this.pathOf(name)).catch(ignoring('ENOENT', 'ESTALE'));
       if (stats && !stats.isFile()) ignoredEntries++;
-      const triggered = this.triggersOf(name).some((trigger) => names.has(trigger));
+      const triggered = await triggers.note(name, names);
       if (!stats?.isFile() || (this.rules.trigger && !triggered)) continue;
       const look = lookOf(stats);
       const before = this.sightings.get(name);
@@ -89,6 +97,7 @@ export class Inbox {
       else settling++;
     }
     this.sightings = sightings;
+    this.triggers = triggers;
     [this.settling, this.ignoredEntries] = [settling, ignoredEntries];
     const tokens = tokensAmong([...names]);
     return { ready: ready.sort((a, b) => a.changed - b.changed || a.name.localeCompare(b.name)), tokens };
@@ -128,7 +137,7 @@ export class Inbox {
       this.taking.delete(name);
     }
     await Promise.all([syncFolder(this.folder), syncFolder(this.holder(token)).catch(ignoring('ENOENT'))]);
-    await this.spendTriggers(name);
+    await this.spendTriggers(taken);
     return taken;
   }
 
@@ -136,10 +145,12 @@ export class Inbox {
   async find(token: string): Promise<Taken | undefined> {
     // A link of that name would lead out of the mailbox.
     if (!(await lstat(this.holder(token)).catch(ignoring('ENOENT')))?.isDirectory()) return undefined;
-    const [name] = (await readdir(this.holder(token), 'latin1').catch(ignoring('ENOENT'))) ?? [];
+    const names = await readdir(this.holder(token), 'latin1').catch(ignoring('ENOENT'));
+    const name = names?.find((it) => it !== SPENT_TRIGGER);
     if (name === undefined) return undefined;
-    await this.spendTriggers(name);
-    return { token, name, path: this.pathOf(name, token) };
+    const taken = { token, name, path: this.pathOf(name, token) };
+    await this.spendTriggers(taken);
+    return taken;
   }
 
   /** Once the archive and the ledger have `bytes` of the file. One that has grown since goes back, to be read again. */
@@ -147,11 +158,15 @@ export class Inbox {
     // Another node may be releasing it too.
     const stats = await lstat(taken.path).catch(ignoring('ENOENT', 'ESTALE'));
     if (stats && stats.size > bytes) await this.putBack(taken);
+    else if (stats) await this.beforeRemoval?.(taken, bytes);
     await rm(this.holder(taken.token), { recursive: true, force: true });
   }
 
   /** Removes a holder only if it is empty, since a file may have been renamed into it a moment ago. */
   async forget(token: string): Promise<void> {
+    // A kill may have left a trigger in it. A link of the holder's name would lead out of the mailbox.
+    if (this.rules.trigger && (await lstat(this.holder(token)).catch(ignoring('ENOENT', 'ESTALE')))?.isDirectory())
+      await rm(this.pathOf(SPENT_TRIGGER, token), { force: true });
     await rmdir(this.holder(token)).catch((error) =>
       codeOfError(error) === 'ENOTDIR'
         ? rm(this.holder(token), { force: true })
@@ -180,23 +195,22 @@ export class Inbox {
     return !isTemporary(name) && !(trigger && name.endsWith(trigger));
   }
 
-  triggersOf(name: string): string[] {
-    const { trigger } = this.rules;
-    return trigger ? [name + trigger, name.replace(/\.[^.]*$/, '') + trigger] : [];
+  private newTriggers(): Triggers {
+    const listFiles = async (): Promise<string[]> =>
+      (await readdir(this.folder, 'latin1')).filter((name) => this.isCandidate(name));
+    const lookAt = async (name: string): Promise<string | undefined> => {
+      const stats = await lstat(this.pathOf(name)).catch(ignoring('ENOENT', 'ESTALE', 'ENAMETOOLONG'));
+      return stats && !stats.isDirectory() ? lookOf(stats) : undefined;
+    };
+    return new Triggers({ listFiles, lookAt }, this.rules.trigger);
   }
 
-  /** A taken file's triggers, unless another waits on one, as `a.837` and `a.276` both do on `a.done`. */
-  spentTriggers(name: string, others: readonly string[]): string[] {
-    const needed = new Set(
-      others.filter((other) => this.isCandidate(other)).flatMap((other) => this.triggersOf(other)),
-    );
-    return this.triggersOf(name).filter((trigger) => !needed.has(trigger));
-  }
-
-  private async spendTriggers(name: string): Promise<void> {
-    if (!this.rules.trigger) return;
-    for (const trigger of this.spentTriggers(name, await readdir(this.folder, 'latin1')))
-      await unlink(this.pathOf(trigger)).catch(ignoring('ENOENT', 'ENAMETOOLONG', 'EISDIR'));
+  private async spendTriggers({ name, token }: Taken): Promise<void> {
+    for (const trigger of await this.triggers.spentBy(name)) {
+      // By way of the holder, which is gone if a paused node comes to this when the trigger is the next file's.
+      await rename(this.pathOf(trigger), this.pathOf(SPENT_TRIGGER, token)).catch(ignoring('ENOENT'));
+      await rm(this.pathOf(SPENT_TRIGGER, token), { force: true });
+    }
   }
 
   private holder(token: string): string {

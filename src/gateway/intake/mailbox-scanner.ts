@@ -8,6 +8,7 @@ import type { Task, WorkSite } from '../scheduling/cluster.js';
 import { type Lanes, REMOTE, WAITING_AT_ONCE } from '../scheduling/lanes.js';
 import type { RunContext } from '../scheduling/run-context.js';
 import { admitFile } from './admit-file.js';
+import { LateWrites } from './late-writes.js';
 
 interface WatchedMailbox {
   readonly mailbox: Mailbox;
@@ -18,17 +19,29 @@ interface WatchedMailbox {
   scanning: boolean;
 }
 
+const TAKE_LATE_WRITES = 'take in what was added to a file after it was taken';
+
 const takeTask = ({ mailbox }: WatchedMailbox, nameOrToken: string): string => `take ${mailbox.name}/${nameOrToken}`;
 
-function watchedMailboxes({ config, node }: WorkSite): WatchedMailbox[] {
+function watchedMailboxes({ config, node }: WorkSite, lateWrites: LateWrites): WatchedMailbox[] {
   return mailboxesOf(config).map((mailbox) => {
-    const inbox = new Inbox(inboundFolder(config, mailbox.name), inboxRules(config, mailbox), node !== undefined);
+    const origin = {
+      mailbox: mailbox.name,
+      folder: inboundFolder(config, mailbox.name),
+      rules: inboxRules(config, mailbox),
+    };
+    const inbox = new Inbox(origin.folder, origin.rules, node !== undefined, (taken, bytes) =>
+      lateWrites.watch(origin, taken, bytes),
+    );
     return { mailbox, inbox, ready: [], tokens: [], scanning: false };
   });
 }
 
 export class MailboxScanner {
   private mailboxes: WatchedMailbox[];
+  private readonly lateWrites = new LateWrites((mailbox, bytes) =>
+    this.context.log.warn({ mailbox, bytes }, 'a file was written to after it was taken; the rest is taken as another'),
+  );
 
   /** `onFound` hears that a scan has found work. */
   constructor(
@@ -36,7 +49,7 @@ export class MailboxScanner {
     private readonly lanes: Lanes,
     private readonly onFound: () => void,
   ) {
-    this.mailboxes = watchedMailboxes(context.site);
+    this.mailboxes = watchedMailboxes(context.site, this.lateWrites);
   }
 
   /** Whether any file will be ready if it stays as it is. */
@@ -45,13 +58,19 @@ export class MailboxScanner {
   }
 
   async reconfigure(): Promise<void> {
-    this.mailboxes = watchedMailboxes(this.context.site);
+    this.mailboxes = watchedMailboxes(this.context.site, this.lateWrites);
     const names = this.mailboxes.map(({ mailbox }) => mailbox.name);
     await this.context.incidents.clearAllBut('scan ', names);
   }
 
   async scan(): Promise<void> {
+    await this.context.attempt('late writes', TAKE_LATE_WRITES, {}, () => this.lateWrites.check());
     await Promise.all(this.mailboxes.map((watched) => this.scanOne(watched)));
+  }
+
+  async close(): Promise<void> {
+    const { incidents } = this.context;
+    await this.lateWrites.close().catch((error) => incidents.report('last late writes', TAKE_LATE_WRITES, error, {}));
   }
 
   /** Starts on what the scans found, and gives the part of it that only one node may do at a time. */
@@ -96,12 +115,19 @@ export class MailboxScanner {
         !context.incidents.isWaiting(takeTask(watched, token)) &&
         !lanes.offer(token, 0, () => this.admit(watched, token, undefined)),
     );
-    watched.ready = watched.ready.filter((arrival) => {
-      if (lanes.room(arrival.bytes) === 0) return true;
-      if (context.incidents.isWaiting(takeTask(watched, arrival.name))) return false;
-      const token = newToken(context.site.node);
-      return !lanes.offer(token, arrival.bytes, () => this.take(watched, arrival, token));
-    });
+    const { ready } = watched;
+    const left: Arrival[] = [];
+    let at = 0;
+    // Only the head of a long queue is looked at, or each turn would take as long as the queue.
+    for (; at < ready.length && (at < WAITING_AT_ONCE || lanes.room(0) > 0); at++) {
+      const arrival = ready[at];
+      if (lanes.room(arrival.bytes) === 0) left.push(arrival);
+      else if (!context.incidents.isWaiting(takeTask(watched, arrival.name))) {
+        const token = newToken(context.site.node);
+        if (!lanes.offer(token, arrival.bytes, () => this.take(watched, arrival, token))) left.push(arrival);
+      }
+    }
+    if (left.length < at) watched.ready = left.concat(ready.slice(at));
   }
 
   /** One file at a time, and none past one that fails, so that ledger ids follow the order of arrival. */

@@ -4,17 +4,19 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../../core/errors.js';
-import { readNodeIds } from '../../ledger/nodes/nodes.js';
 import { newToken, nodeFolder } from '../../site/archive.js';
-import { inboxRules, type Mailbox } from '../../site/mailboxes.js';
+import { inboundFolder, inboxRules, type Mailbox } from '../../site/mailboxes.js';
 import { connectTo } from '../../site/remotes.js';
 import { hasTrailer } from '../../translate/wholeness.js';
 import { makeFolder } from '../../transport/durable.js';
 import { Inbox, type InboxRules } from '../../transport/inbox.js';
-import { randomName } from '../../transport/node-tag.js';
+import { bytesOf } from '../../transport/outbox.js';
 import type { RemoteFolder, RemoteStats } from '../../transport/transport.js';
+import { Triggers, triggersOf } from '../../transport/triggers.js';
 import type { WorkSite } from '../scheduling/cluster.js';
 import { admitFile } from './admit-file.js';
+import { handIn } from './hand-in.js';
+import { nameOf, RemoteRemoval } from './remote-removal.js';
 
 interface RemoteFile {
   /** As its sender gave it. */
@@ -27,12 +29,16 @@ interface RemoteFile {
 /** When each file that lacks its trailer was first seen as it is now, by its look. */
 export type Unfinished = ReadonlyMap<string, number>;
 
-/** How old a look at a remote file may be when a node removes it. */
-const FRESH_MS = 5000;
+interface Download {
+  readonly path: string;
+  readonly sha256: string;
+  readonly bytes: number;
+  /** Of as many of its first bytes as an earlier download had. */
+  readonly startSha256: string;
+}
 
-/** With no dot before it, since some servers do not list such names. */
-const asideName = (name: string): string => `claimgate-fetched-${randomName(8, undefined)}-${name}`;
-const nameOf = (entry: string): string => entry.replace(/^claimgate-fetched-[0-9a-f]{16}-/, '');
+const isSame = (now: RemoteStats | undefined, before: RemoteStats): boolean =>
+  now?.size === before.size && now.mtime === before.mtime;
 
 const lookOf = ({ entry, stats }: RemoteFile): string => `${stats.size}/${stats.mtime}/${entry}`;
 
@@ -40,6 +46,9 @@ export class Poll {
   /** For the next poll. */
   readonly unfinished = new Map<string, number>();
   private remote!: RemoteFolder;
+  private removal!: RemoteRemoval;
+  private readonly triggers: Triggers;
+  private asideTriggers: string[] = [];
   private readonly rules: InboxRules;
   /** Where a download waits to be archived, out of every sender's reach. */
   private readonly inbox: Inbox;
@@ -50,17 +59,21 @@ export class Poll {
     private readonly mailbox: Mailbox,
     private readonly signal: AbortSignal,
     private readonly onArchived: (fileId: number) => void,
+    private readonly onDoubt: () => Promise<void>,
   ) {
     const { config, node } = site;
     this.rules = inboxRules(config, mailbox);
     const home = node === undefined ? config.archive : nodeFolder(config.archive, node);
     this.inbox = new Inbox(join(home, '.fetching', mailbox.name), this.rules);
+    const folder = { listFiles: () => this.listFiles(), lookAt: (entry: string) => this.lookAt(entry) };
+    this.triggers = new Triggers(folder, this.rules.trigger);
   }
 
   /** A file that fails holds up no other; its failure is thrown at the end. The last poll waits for unfinished files. */
   async run(earlier: Unfinished, isLast: boolean): Promise<void> {
     const { settleMs, incompleteMs } = this.rules;
     this.remote = (await connectTo(this.site.config, this.mailbox.name, 'poll', { signal: this.signal })).folder;
+    this.removal = new RemoteRemoval(this.site, this.remote, this.onDoubt);
     try {
       const files = await this.survey();
       const seen = performance.now();
@@ -72,6 +85,7 @@ export class Poll {
       });
       const left = files.filter((file) => isLast && this.unfinished.has(lookOf(file)));
       await this.each(left, seen + incompleteMs, (file) => this.fetch(file, true));
+      await this.sweepTriggers();
       if (this.failures.length > 0) throw this.failures[0];
     } finally {
       this.remote.close();
@@ -99,13 +113,18 @@ export class Poll {
     // A kill may have come between a removal and its record.
     const known = await ledger.selectFrom('fetches').select('name').where('mailbox', '=', this.mailbox.name).execute();
     for (const { name } of known) if (!names.has(name)) await this.forget(name);
-    const isTriggered = (entry: string): boolean =>
-      !this.rules.trigger || entry !== nameOf(entry) || this.inbox.triggersOf(entry).some((it) => entries.has(it));
+    // A trigger that a node set aside too late is still its file's trigger.
+    const triggers = [...entries].filter((entry) => this.isTrigger(entry));
+    this.asideTriggers = triggers.filter((entry) => entry !== nameOf(entry));
+    const signals = new Set(triggers.map(nameOf));
+    const isTriggered = async (entry: string): Promise<boolean> =>
+      !this.rules.trigger || entry !== nameOf(entry) || this.triggers.note(entry, signals);
     const files: RemoteFile[] = [];
     await this.each(
-      [...entries].filter((entry) => this.inbox.isCandidate(entry) && isTriggered(entry)),
+      [...entries].filter((entry) => this.inbox.isCandidate(entry)),
       0,
       async (entry) => {
+        if (!(await isTriggered(entry))) return;
         const stats = await this.remote.stat(entry);
         if (!stats && entry.includes('\uFFFD'))
           throw new UsageError("a remote file's name is not UTF-8; have it renamed");
@@ -117,65 +136,75 @@ export class Poll {
     return files.sort((a, b) => a.stats.mtime - b.stats.mtime || a.name.localeCompare(b.name));
   }
 
-  /** One that has changed is left for the next poll. */
+  /** One that has changed is left for the next poll. A download is dropped only if the server is seen to have it still. */
   private async fetch(file: RemoteFile, evenUnfinished: boolean): Promise<'taken' | 'changed' | 'unfinished'> {
-    if (!(await this.isUnchanged(file))) return 'changed';
-    const path = join(this.inbox.folder, 'download');
-    const sha256 = await this.download(file, path);
-    if (!(await this.isUnchanged(file))) return 'changed';
-    if (!evenUnfinished && !(await hasTrailer(path))) return 'unfinished';
-    await this.archive(file.name, sha256, path);
-    const removable = await this.setAside(file);
-    if (!removable || !(await this.mayRemove(removable))) return 'changed';
-    await this.remote.remove(removable.entry);
+    const { name, entry, stats } = file;
+    if (!isSame(await this.remote.stat(entry), stats)) return 'changed';
+    const download = await this.download(entry, stats.size, 'download', 0);
+    const now = await this.lookAfter(file, download);
+    if (!now) {
+      // Some servers remove a file once it has been read.
+      await this.keep(name, download);
+      await this.forget(name, download.sha256);
+      await this.spendTriggers(name);
+      return 'taken';
+    }
+    if (!isSame(now, stats)) return this.keepIfReplaced(file, download, now).then(() => 'changed');
+    if (!evenUnfinished && !(await hasTrailer(download.path))) return 'unfinished';
+    await this.archive(name, download.sha256, download.path);
+    const removed = await this.removal.remove(entry, async (it) => isSame(await this.remote.stat(it), stats));
+    if (removed === undefined) return 'changed';
     // Another file of its name may be there, set aside or not, and archived already.
-    await this.forget(file.name, removable.entry === file.name ? undefined : sha256);
-    await this.spendTriggers(file.name);
+    await this.forget(name, removed === name ? undefined : download.sha256);
+    await this.spendTriggers(name);
     return 'taken';
   }
 
-  /**
-   * A node's removal may come late, after a pause, and so goes by a name that no other file will have. A late rename
-   * loses nothing, since the next poll takes what was set aside. A file that the server will not rename stays as it is.
-   */
-  private async setAside(file: RemoteFile): Promise<RemoteFile | undefined> {
-    if (this.site.node === undefined || file.entry !== file.name) return file;
-    if (!(await this.mayRemove(file))) return undefined;
-    const entry = asideName(file.name);
-    return this.remote.rename(file.name, entry).then(
-      () => ({ ...file, entry }),
-      () => file,
-    );
+  /** If the server does not answer, it may no longer have the file. */
+  private lookAfter({ name, entry }: RemoteFile, download: Download): Promise<RemoteStats | undefined> {
+    return this.remote.stat(entry).catch(async (error) => {
+      await this.keep(name, download);
+      throw error;
+    });
   }
 
-  private async mayRemove(file: RemoteFile): Promise<boolean> {
-    const looked = performance.now();
-    return (await this.isUnchanged(file)) && this.isFresh(looked);
+  /** A file that has only grown still starts with what was downloaded. To find out, it is read again. */
+  private async keepIfReplaced(file: RemoteFile, first: Download, now: RemoteStats): Promise<void> {
+    const { name, entry } = file;
+    if (now.size < first.bytes) return this.keep(name, first);
+    const second = await this.download(entry, now.size, 'download-again', first.bytes).catch(async (error) => {
+      await this.keep(name, first);
+      throw error;
+    });
+    if (second.startSha256 !== first.sha256) await this.keep(name, first);
+    const last = await this.lookAfter(file, second);
+    if (!last || last.size < second.bytes) await this.keep(name, second);
   }
 
-  private async isUnchanged({ entry, stats }: RemoteFile): Promise<boolean> {
-    const now = await this.remote.stat(entry);
-    return now?.size === stats.size && now.mtime === stats.mtime;
+  /** Archives what may be the last copy. If that fails, it waits in the inbound folder, which needs no ledger. */
+  private async keep(name: string, { sha256, path }: Download): Promise<void> {
+    await this.archive(name, sha256, path).catch(async (error) => {
+      const inbound = inboundFolder(this.site.config, this.mailbox.name);
+      await handIn(inbound, Buffer.from(name).toString('latin1'), bytesOf({ path, firstRecord: undefined }));
+      throw error;
+    });
   }
 
-  /** After a pause, another node may have removed a file, and its sender put the next under the same name. */
-  private async isFresh(looked: number): Promise<boolean> {
-    const { ledger, node } = this.site;
-    return node === undefined || ((await readNodeIds(ledger)).has(node) && performance.now() < looked + FRESH_MS);
-  }
-
-  /** Gives the SHA-256. */
-  private async download({ entry, stats }: RemoteFile, path: string): Promise<string> {
-    const hash = createHash('sha256');
+  private async download(entry: string, bytes: number, as: string, startBytes: number): Promise<Download> {
+    const [whole, start] = [createHash('sha256'), createHash('sha256')];
     async function* hashed(pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+      let at = 0;
       for await (const piece of pieces) {
-        hash.update(piece);
+        whole.update(piece);
+        if (at < startBytes) start.update(piece.subarray(0, startBytes - at));
+        at += piece.length;
         yield piece;
       }
     }
+    const path = join(this.inbox.folder, as);
     await makeFolder(this.inbox.folder);
-    await writeFile(path, hashed(this.remote.read(entry, stats.size)), { mode: 0o600 });
-    return hash.digest('hex');
+    await writeFile(path, hashed(this.remote.read(entry, bytes)), { mode: 0o600 });
+    return { path, bytes, sha256: whole.digest('hex'), startSha256: start.digest('hex') };
   }
 
   /** The token is committed first, so that the same bytes under the same name are admitted once, whatever follows. */
@@ -209,11 +238,27 @@ export class Poll {
       .execute();
   }
 
+  private isTrigger(entry: string): boolean {
+    return this.rules.trigger !== undefined && entry.endsWith(this.rules.trigger);
+  }
+
+  private async lookAt(entry: string): Promise<string | undefined> {
+    const stats = await this.remote.stat(entry);
+    return stats && `${stats.size}/${stats.mtime}`;
+  }
+
   private async spendTriggers(name: string): Promise<void> {
-    if (!this.rules.trigger) return;
-    const names = await this.remote.list();
-    const looked = performance.now();
-    for (const trigger of this.inbox.spentTriggers(name, names))
-      if (names.includes(trigger) && (await this.isFresh(looked))) await this.remote.remove(trigger);
+    for (const trigger of await this.triggers.spentBy(name)) await this.removal.remove(trigger, async () => true);
+  }
+
+  /** Removes the triggers that were left set aside, once no file waits on them. */
+  private async sweepTriggers(): Promise<void> {
+    if (this.asideTriggers.length === 0) return;
+    const needed = new Set((await this.listFiles()).flatMap((it) => triggersOf(it, this.rules.trigger)));
+    for (const entry of this.asideTriggers) if (!needed.has(nameOf(entry))) await this.remote.remove(entry);
+  }
+
+  private async listFiles(): Promise<string[]> {
+    return (await this.remote.list()).filter((entry) => this.inbox.isCandidate(entry));
   }
 }

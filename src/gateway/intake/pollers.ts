@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { UsageError } from '../../core/errors.js';
 import { type Mailbox, mailboxesOf } from '../../site/mailboxes.js';
 import { settingsOf } from '../../site/remotes.js';
 import type { Task } from '../scheduling/cluster.js';
@@ -11,6 +12,12 @@ interface LastPoll {
   readonly unfinished: Unfinished;
   readonly settings: { readonly everyMs: number };
 }
+
+const lateRemoval = (): UsageError =>
+  new UsageError(
+    `at ${new Date().toISOString()} a node that had lost its job removed a name from the server, which may by then ` +
+      'have been a newer file or trigger; ask the sender to check that each file was answered, and to allow renames',
+  );
 
 /** Polls each remote folder when its time comes, and none waits for another. */
 export class Pollers {
@@ -47,10 +54,16 @@ export class Pollers {
     const { name } = mailbox;
     const task = `poll ${name}`;
     const earlier = this.last.get(name)?.unfinished ?? new Map();
-    const poll = new Poll(site, mailbox, signal, (file) => {
+    const onArchived = (file: number): void => {
       log.info({ file, mailbox: name }, 'archived');
       this.wake();
-    });
+    };
+    // No later poll can clear this up, so the notice stays for as long as the process runs.
+    const onDoubt = (): Promise<void> =>
+      incidents.report(`late removal ${name}`, `be sure that all of ${name}'s files were read`, lateRemoval(), {
+        mailbox: name,
+      });
+    const poll = new Poll(site, mailbox, signal, onArchived, onDoubt);
     let ago = Infinity;
     try {
       if (repeat) ago = await this.sinceAnother(name);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { until } from '../../support/gateway.js';
+import { synthetic } from '../../support/run.js';
 import { STATUS } from '../../support/sftp-remote.js';
 import { CLAIMS, withServer } from './poll-site.js';
 
@@ -88,4 +89,48 @@ test('with a trigger, a file waits for it, and both are removed', async () => {
   server.put('a.done', '');
   await site.work();
   expect([originals(), server.names()]).toEqual([[CLAIMS], []]);
+});
+
+test.each([
+  ['removes it', undefined],
+  ['has another of its name', synthetic('837P', { seed: 2, claims: 30 })],
+  ['has a shorter one of its name', synthetic('837P', { seed: 2, claims: 1 })],
+])('a download is kept if the server %s once it has been read', async (_, next) => {
+  const { server, site, originals } = await withServer();
+  server.failOnce(
+    'CLOSE',
+    () => void (next ? server.put('a.edi', next) : server.files.delete('a.edi')),
+    (name) => name === 'a.edi',
+  );
+  await site.work();
+  await site.work();
+  expect([originals(), server.names()]).toEqual([next ? [CLAIMS, next] : [CLAIMS], []]);
+});
+
+test('a download that the server no longer has outlasts a ledger that refuses it', async () => {
+  const { server, site, originals } = await withServer();
+  await site.work();
+  server.put('b.edi', CLAIMS);
+  server.failOnce(
+    'CLOSE',
+    () => void server.files.delete('b.edi'),
+    (name) => name === 'b.edi',
+  );
+  const allow = site.refuse('insert', 'fetches');
+  await site.work();
+  allow();
+  await site.work();
+  expect(originals()).toEqual([CLAIMS, CLAIMS]);
+});
+
+test('with a trigger, the folder is listed once for all its files', async () => {
+  const { server, site } = await withServer({ trigger: '.done' });
+  for (const name of ['a.276', 'b.edi']) server.put(name, CLAIMS);
+  for (const name of ['a.done', 'b.edi.done']) server.put(name, '');
+  let listings = 0;
+  server.before = (kind) => {
+    if (kind === 'OPENDIR') listings++;
+  };
+  await site.work();
+  expect([listings, server.names()]).toEqual([1, []]);
 });
