@@ -21,6 +21,7 @@ const MOCKING_TESTS = ['test/gateway/translation/translator.test.ts', 'test/tran
 /** The unit tests that lean most on the ledger, which `npm run test:system` runs again on PostgreSQL. */
 const LEDGER_TESTS = [
   'test/gateway/commit/*.test.ts',
+  'test/gateway/scheduling/attempts.test.ts',
   'test/gateway/handlers/{receipts,routing,crossover,crossover-end-to-end,eligibility,error-*}.test.ts',
   'test/operator/{actions,queries,maintenance,provider-import}.test.ts',
   'test/ledger/old-site.test.ts',

@@ -7,6 +7,7 @@ import { settle } from '../translate/settings.js';
 import { isDiskFull, makeFolder } from '../transport/durable.js';
 import { logInactiveEdits } from './inactive-edits.js';
 import { nextConfig } from './reload.js';
+import { Attempts } from './scheduling/attempts.js';
 import type { Cluster, RunMode, WorkSite } from './scheduling/cluster.js';
 import { Incidents } from './scheduling/incidents.js';
 import { RunContext } from './scheduling/run-context.js';
@@ -34,6 +35,7 @@ export class Gateway {
   sawRejection = false;
   readonly incidents: Incidents;
   private readonly stopping = new AbortController();
+  private readonly attempts = new Attempts();
   private readonly services: Service[] = [];
   private cluster: Cluster | undefined;
   private workLoop: WorkLoop | undefined;
@@ -118,7 +120,7 @@ export class Gateway {
   private async work(cluster: Cluster, mode: RunMode, startHttp: StartService | undefined): Promise<void> {
     const { config } = this.site;
     const context = new RunContext(config, cluster, this.incidents, this.log, this.stopping.signal);
-    const workLoop = new WorkLoop(context, mode, () => {
+    const workLoop = new WorkLoop(context, mode, this.attempts, () => {
       this.sawRejection = true;
     });
     this.workLoop = workLoop;

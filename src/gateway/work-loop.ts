@@ -9,19 +9,22 @@ import { MailboxScanner } from './intake/mailbox-scanner.js';
 import { Pollers } from './intake/pollers.js';
 import { PendingFiles } from './pending-files.js';
 import { changedMailboxes } from './reload.js';
+import type { Attempts } from './scheduling/attempts.js';
 import type { RunMode } from './scheduling/cluster.js';
 import { Lanes, WAITING_AT_ONCE } from './scheduling/lanes.js';
 import type { RunContext } from './scheduling/run-context.js';
 
 /** Under load, tasks that end this close together share one look at the ledger. */
 const GATHER_MS = 10;
+/** So that a mailbox whose folder is slow, and whose deliveries therefore stay in flight, leaves room for the others. */
+const DELIVERY_SHARES = 4;
 
 export class WorkLoop {
   readonly housekeeping: Housekeeping;
   private readonly lanes = {
     intake: new Lanes(() => this.wake()),
     files: new Lanes(() => this.wake()),
-    deliveries: new Lanes(() => this.wake()),
+    deliveries: new Lanes(() => this.wake(), DELIVERY_SHARES),
   };
   private readonly scanner: MailboxScanner;
   private readonly pendingFiles: PendingFiles;
@@ -34,10 +37,11 @@ export class WorkLoop {
   constructor(
     private readonly context: RunContext,
     private readonly mode: RunMode,
+    attempts: Attempts,
     onRejection: () => void,
   ) {
     this.scanner = new MailboxScanner(context, this.lanes.intake, () => this.endSleep?.());
-    this.pendingFiles = new PendingFiles(context, onRejection);
+    this.pendingFiles = new PendingFiles(context, attempts, onRejection);
     this.pendingDeliveries = new PendingDeliveries(context);
     this.housekeeping = new Housekeeping(context, mode, [this.pendingFiles, this.pendingDeliveries]);
     this.pollers = new Pollers(context, () => this.wake());
@@ -84,6 +88,7 @@ export class WorkLoop {
 
   async drain(): Promise<void> {
     for (const lanes of Object.values(this.lanes)) await lanes.drain();
+    await this.scanner.close();
   }
 
   scanNow(): void {
@@ -113,7 +118,7 @@ export class WorkLoop {
     const { context, mode } = this;
     const limit = WAITING_AT_ONCE * (1 + context.cluster.others.size);
     const polls = mode === 'catch-up' ? [] : await this.pollers.due(mode === 'serve');
-    const deliveries = await this.pendingDeliveries.waiting(limit);
+    const deliveries = await this.pendingDeliveries.waiting();
     const files = (await this.pendingFiles.waiting(limit)).filter(({ key }) => !context.incidents.isWaiting(key));
     if (context.signal.aborted) return false;
     return context.cluster.share([...polls, ...deliveries, ...files, ...this.scanner.start()], this.lanes);

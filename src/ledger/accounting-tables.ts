@@ -36,6 +36,7 @@ export async function addAccounting(db: Kysely<unknown>, engine: Engine): Promis
       .execute();
   for (const index of [
     sql`claims_by_fingerprint on claims (fingerprint, file_id, ordinal) where fingerprint is not null`,
+    sql`deliveries_waiting on deliveries (mailbox, id, due_at) where state <> 'delivered'`,
     sql`blocks_by_digest on blocks (digest) where digest is not null`,
     sql`files_without_fingerprints on files (received_at) where fingerprinted = 0`,
   ])

@@ -38,8 +38,11 @@ test(`${KILLS} kills at random moments under load lose and double nothing`, { ti
     gateway.child.kill('SIGKILL');
     expect(await gateway.ended, gateway.output).toBe('SIGKILL');
     traffic.consume();
+    // A large file may outlast five lives in a row, and is then taken for the cause of these deaths.
+    site.sql("update files set pending = 1 where hold = 'crashed'");
     if (site.sql(waiting)[0].count > 0) midWork++;
   }
+  site.sql('update files set attempts = 0');
   expect([0, 1]).toContain(await site.start(['--once']).ended);
   traffic.audit();
   expect(midWork).toBeGreaterThan(KILLS / 4);

@@ -174,7 +174,7 @@ test('a commit whose answer is lost counts once, and its outputs stay', async ()
 test('a busy event loop is not taken for death, and an evicted node can write nothing', async () => {
   const site = await sharedSite();
   const { ledger } = await openSite(readConfig(site.path('claimgate.yaml')));
-  const member = await Membership.begin(site.database);
+  const member = await Membership.begin(site.database, { hangMs: 120_000, probe: async () => {} });
   onTestFinished(() => Promise.all([member.close(), ledger.destroy()]));
   const before = (await readNodes(ledger))[0].seen_at;
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 4000);
@@ -232,6 +232,39 @@ test.each(['stat', 'rename', 'remove'])(
     expect(await site.query('select from fetches')).toEqual([]);
   },
 );
+
+test.each(['rename', 'remove'])(
+  "a poll that is paused before it can %s a trigger spares the next file's",
+  async (request) => {
+    const server = await partnerServer();
+    const demo = { ...SETTINGS.partners.demo, poll: server.remote, trigger: '.done' };
+    const site = await sharedSite({ partners: { demo } });
+    const send = (number) => [server.put('a.edi', claims(number)), server.put('a.done', '')];
+    send(1);
+    const paused = await site.pauseAt((step) => step.startsWith(`${request} `) && step.endsWith('a.done'));
+    await paused.evict();
+    await site.work();
+    send(2);
+    await paused.wake();
+    await site.work();
+    expect([(await site.query('select from files')).length, server.names()]).toEqual([2, []]);
+  },
+);
+
+test('a late removal on a server that will not rename is a notice', async () => {
+  const server = await partnerServer();
+  const site = await sharedSite({ partners: { demo: { ...SETTINGS.partners.demo, poll: server.remote } } });
+  server.put('a.edi', claims(1));
+  server.before = (kind) => (kind === 'RENAME' ? STATUS.PERMISSION_DENIED : undefined);
+  const paused = await site.pauseAt((step) => step === 'remove a.edi');
+  await paused.evict();
+  await site.work();
+  server.put('a.edi', claims(2));
+  await paused.wake();
+  expect(await site.query('select message from notices')).toEqual([
+    { message: expect.stringContaining('ask the sender') },
+  ]);
+});
 
 test('a polled file is removed all the same where the server will not rename it', async () => {
   const server = await partnerServer();

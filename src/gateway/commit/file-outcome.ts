@@ -20,6 +20,7 @@ export async function recordVerdict(within: Ledger, file: FileRow, kind: string,
     .updateTable('files')
     .set({
       pending: 0,
+      attempts: 0,
       fingerprinted: 1,
       runs: file.runs + 1,
       kind,

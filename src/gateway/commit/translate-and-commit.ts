@@ -50,7 +50,7 @@ export async function translateAndCommit(
   await fingerprintOldFiles(site, stop);
   let job: Job = { ...(await describeJob(site, file, plan)), ...(await numbers.estimate(site, file)) };
   for (;;) {
-    const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id));
+    const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id), site.config.hangMs);
     const { claimNumbers, envelopeNumbers } = result.used;
     // Before duplicates are sought, since an interchange whose claims all fail here is no duplicate and makes none.
     const providers = job.providers && (await findMisjudgedProviders(ledger, result.assumptions ?? [], job.providers));

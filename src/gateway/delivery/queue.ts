@@ -7,7 +7,6 @@ import { describeError } from '../../site/log.js';
 import { settingsOf } from '../../site/remotes.js';
 import type { Site } from '../../site/site.js';
 import { isDiskFull } from '../../transport/durable.js';
-import { REMOTE } from '../scheduling/lanes.js';
 import { pushedMailboxes } from './outboxes.js';
 
 const LONGEST_WAIT_MS = 300_000;
@@ -23,30 +22,53 @@ export type Outgoing = DeliveryRow & { readonly path: string | null };
 
 export const idsOf = (rows: readonly DeliveryRow[]): number[] => rows.map(({ id }) => id);
 
-/**
- * Up to `limit` batches for folders, and the next one for each server, so that no server's backlog hides the rest.
- * `bytes` is the size of a batch's largest delivery, or `REMOTE` for a push.
- */
+/** A batch that is due, with the size of its largest delivery. */
+export type DueBatch = DeliveryBatch & { bytes: number };
+
+/** Spelt as in the index `deliveries_waiting`, so that both engines use it. */
+const IS_WAITING = sql<boolean>`state <> 'delivered'`;
+
+/** The mailboxes that have deliveries left. It steps from each to the next, so a long backlog costs nothing. */
+export async function mailboxesWithDeliveries(ledger: Ledger): Promise<string[]> {
+  const { rows } = await sql<{ name: string }>`
+    with recursive found (name) as (
+      select min(mailbox) from deliveries where ${IS_WAITING}
+      union all
+      select (select min(mailbox) from deliveries where ${IS_WAITING} and mailbox > found.name)
+      from found where name is not null)
+    select name from found where name is not null`.execute(ledger);
+  return rows.map(({ name }) => name);
+}
+
+/** The oldest `limit` of a mailbox's batches that are due and `isWanted`. It reads only as far as it has to. */
 export async function dueBatches(
-  { config, ledger }: Site,
+  ledger: Ledger,
+  mailbox: string,
   limit: number,
-): Promise<(DeliveryBatch & { bytes: number })[]> {
-  const waiting = ledger
+  isWanted: (batch: DeliveryBatch) => boolean,
+): Promise<DueBatch[]> {
+  const found = new Map<number | null, DueBatch>();
+  const due = ledger
     .selectFrom('deliveries')
-    .leftJoin('outputs', 'outputs.id', 'deliveries.output_id')
-    .select(({ fn }) => ['mailbox', 'deliveries.file_id as fileId', fn.max('outputs.bytes').as('bytes')])
-    .where('state', 'in', ['pending', 'staged'])
+    .select(({ selectFrom }) => [
+      'id',
+      'file_id as fileId',
+      selectFrom('outputs').select('bytes').whereRef('outputs.id', '=', 'deliveries.output_id').as('bytes'),
+    ])
+    .where(IS_WAITING)
+    .where('mailbox', '=', mailbox)
     .where('due_at', '<=', new Date().toISOString())
-    .groupBy(['mailbox', 'deliveries.file_id'])
-    .orderBy(({ fn }) => fn.min('deliveries.id'));
-  const pushed = pushedMailboxes(config);
-  const local = await waiting.where('mailbox', 'not in', pushed).limit(limit).execute();
-  const due = local.map((row) => ({ ...row, bytes: row.bytes ?? 0 }));
-  for (const mailbox of pushed) {
-    const next = await waiting.where('mailbox', '=', mailbox).limit(1).executeTakeFirst();
-    if (next) due.push({ ...next, bytes: REMOTE });
+    .orderBy('id');
+  for (let after = 0, page = 4 * limit; ; page = ROWS_PER_STATEMENT) {
+    const rows = await due.where('id', '>', after).limit(page).execute();
+    for (const { id, fileId, bytes } of rows) {
+      const batch = found.get(fileId) ?? { mailbox, fileId, bytes: 0 };
+      batch.bytes = Math.max(batch.bytes, bytes ?? 0);
+      if (isWanted(batch)) found.set(fileId, batch);
+      after = id;
+    }
+    if (rows.length < page || found.size >= limit) return [...found.values()].slice(0, limit);
   }
-  return due;
 }
 
 /** What is left of a batch, apart from deliveries that are held. */
@@ -92,7 +114,7 @@ export async function postpone(
   await ledger.transaction().execute(async (within) => {
     const waiting = within.updateTable('deliveries').where('state', 'in', ['pending', 'staged']);
     // The whole backlog waits, or each batch of it would try a login of its own, and could lock the account.
-    if (unreachable)
+    if (unreachable && settingsOf(config, mailbox)?.push)
       await waiting.set({ due_at: later }).where('mailbox', '=', mailbox).where('due_at', '<', later).execute();
     await waiting
       .set({ failures: sql`failures + 1`, error: cause, due_at: held ? NEVER_DUE : later })

@@ -72,6 +72,13 @@ export function closeDay(
   });
 }
 
+/** Keeps the schedule: first the days whose end no gateway saw, and then today if its time has come. */
+export async function closeDueDays(site: Site, log: Logger, now: Date): Promise<void> {
+  if (site.config.closeDayAt === undefined) return;
+  await closeMissedDay(site, log, now);
+  await closeDayIfDue(site, log, now);
+}
+
 /** Closes the day once the configured time has passed, if the schedule has not closed it yet. */
 export async function closeDayIfDue(site: Site, log: Logger, now = new Date()): Promise<void> {
   const { config, ledger } = site;
@@ -81,8 +88,8 @@ export async function closeDayIfDue(site: Site, log: Logger, now = new Date()): 
     log.info({ day: await closeDay(site, GATEWAY, true, now) }, 'day closed');
 }
 
-/** Closes yesterday, if the ledger was in use by then and has had no close since. */
-export async function closeMissedDay(site: Site, log: Logger, now: Date): Promise<void> {
+/** Closes yesterday, if the ledger was in use by then and has had no close since. That covers any days before it. */
+async function closeMissedDay(site: Site, log: Logger, now: Date): Promise<void> {
   const { config, ledger } = site;
   const today = localDate(config, now);
   const yesterday = new Date(Date.parse(today) - 86_400_000).toISOString().slice(0, 10);

@@ -19,6 +19,8 @@ export interface Task {
   readonly key: string;
   readonly kind: 'files' | 'deliveries' | 'intake';
   readonly bytes: number;
+  /** If given, the task counts against this mailbox's share of its lane. */
+  readonly mailbox?: string;
   /** Deals with its own errors. Another process may have done the work since it was listed. */
   run(): Promise<void>;
 }

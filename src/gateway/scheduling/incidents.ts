@@ -24,6 +24,10 @@ export class Incidents {
     return this.open.size > 0;
   }
 
+  has(task: string): boolean {
+    return this.open.has(task);
+  }
+
   isWaiting(task: string): boolean {
     return (this.open.get(task)?.retryAt ?? 0) > performance.now();
   }

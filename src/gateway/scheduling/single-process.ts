@@ -1,7 +1,7 @@
 import { ledgerLocation } from '../../config/config.js';
 import { lockGateway } from '../../ledger/sqlite.js';
 import type { Site } from '../../site/site.js';
-import { closeDayIfDue } from './close-day.js';
+import { closeDueDays } from './close-day.js';
 import type { Cluster } from './cluster.js';
 
 /** The only process on a SQLite ledger. Undefined if another is. */
@@ -15,10 +15,10 @@ export async function singleProcess({ config, ledger }: Site): Promise<Cluster |
       departures: 1,
       lost: new AbortController().signal,
       async share(tasks, lanes) {
-        for (const { key, kind, bytes, run } of tasks) lanes[kind].offer(key, bytes, run);
+        for (const { key, kind, bytes, run, mailbox } of tasks) lanes[kind].offer(key, bytes, run, mailbox);
         return false;
       },
-      closeDayIfDue,
+      closeDayIfDue: (site, log) => closeDueDays(site, log, new Date()),
       reconfigure: async () => undefined,
       hasConfigMismatch: async () => false,
       leave: async () => lock.release(),

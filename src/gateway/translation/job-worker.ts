@@ -3,12 +3,18 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { ClaimBatch } from './claim-notes.js';
 import { runWithEnrolment } from './enrolment-job.js';
 import type { Job } from './job.js';
+import { TICK_MS } from './watchdog.js';
 
-const { job, room } = workerData as { readonly job: Job; readonly room: Int32Array };
+const { job, room, quiet } = workerData as { readonly job: Job; readonly room: Int32Array; readonly quiet: Int32Array };
+
+const showLife = (): void => void Atomics.store(quiet, 0, 0);
+setInterval(showLife, TICK_MS).unref();
 
 /** `room` counts the batches that the ledger may still fall behind by. */
 function handOver(batch: ClaimBatch): void {
-  while (Atomics.load(room, 0) === 0) Atomics.wait(room, 0, 0);
+  // To wait for the ledger is not to be stuck.
+  do showLife();
+  while (Atomics.wait(room, 0, 0, TICK_MS) !== 'not-equal');
   Atomics.sub(room, 0, 1);
   parentPort?.postMessage(batch);
 }

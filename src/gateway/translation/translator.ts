@@ -7,6 +7,7 @@ import { ignoring } from '../../transport/durable.js';
 import { LARGE_FILE_BYTES } from '../scheduling/lanes.js';
 import type { ClaimBatch, ClaimsAhead } from './claim-notes.js';
 import type { Job, JobResult } from './job.js';
+import { Watchdog } from './watchdog.js';
 
 const BATCHES_IN_FLIGHT = 8;
 const WRITE_BACK_MS = 100;
@@ -18,12 +19,13 @@ export async function translateFile(
   bytes: number,
   stop: AbortSignal,
   ahead: ClaimsAhead,
+  hangMs: number,
 ): Promise<JobResult> {
   stop.throwIfAborted();
   if (bytes < LARGE_FILE_BYTES) return (await import('./enrolment-job.js')).runWithEnrolment(job);
   const ended = new AbortController();
   const [translation, writing] = await Promise.allSettled([
-    runInThread(job, stop, ahead).finally(() => ended.abort()),
+    runInThread(job, stop, ahead, hangMs).finally(() => ended.abort()),
     writeBack(job.folder, ended.signal),
   ]);
   // The system reports a failed write only once, so the job's own sync may have passed after this one failed.
@@ -32,14 +34,18 @@ export async function translateFile(
   return translation.value;
 }
 
-async function runInThread(job: Job, stop: AbortSignal, ahead: ClaimsAhead): Promise<JobResult> {
+async function runInThread(job: Job, stop: AbortSignal, ahead: ClaimsAhead, hangMs: number): Promise<JobResult> {
   const room = new Int32Array(new SharedArrayBuffer(4)).fill(BATCHES_IN_FLIGHT);
-  const worker = new Worker(new URL('./job-worker.js', import.meta.url), { workerData: { job, room } });
+  const watchdog = new Watchdog(hangMs);
+  const signal = AbortSignal.any([stop, watchdog.signal]);
+  const worker = new Worker(new URL('./job-worker.js', import.meta.url), {
+    workerData: { job, room, quiet: watchdog.quiet },
+  });
   // `messages` stops listening at an abort, and the thread may yet fail, as it does if its folder was cleared away.
   worker.on('error', () => undefined);
   let added = false;
   try {
-    const messages = on(worker, 'message', { signal: stop, close: ['exit'] });
+    const messages = on(worker, 'message', { signal, close: ['exit'] });
     for await (const [message] of messages as AsyncIterable<[ClaimBatch | JobResult]>) {
       if ('report' in message) return message;
       await ahead.add(message);
@@ -54,7 +60,10 @@ async function runInThread(job: Job, stop: AbortSignal, ahead: ClaimsAhead): Pro
     // Nothing of the job is committed, so the next start does it again.
     stop.throwIfAborted();
     if (added) await ahead.takeBack();
+    watchdog.signal.throwIfAborted();
     throw error;
+  } finally {
+    watchdog.stop();
   }
 }
 

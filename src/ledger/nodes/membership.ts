@@ -3,7 +3,7 @@ import type { Client, ClientBase } from 'pg';
 import { connectLedger } from '../open.js';
 import { cleanError } from '../postgres-pool.js';
 import type { Ledger } from '../schema.js';
-import { type Heartbeat, startHeartbeat } from './heartbeat.js';
+import { type Heartbeat, type LifeCheck, startHeartbeat } from './heartbeat.js';
 import { STATEMENTS } from './nodes.js';
 
 /**
@@ -18,9 +18,9 @@ export class Membership {
 
   private constructor(private readonly url: string) {}
 
-  static async begin(url: string): Promise<Membership> {
+  static async begin(url: string, check: LifeCheck): Promise<Membership> {
     const membership = new Membership(url);
-    membership.heartbeat = await startHeartbeat(url, (error) => membership.end(error));
+    membership.heartbeat = await startHeartbeat(url, check, (error) => membership.end(error));
     return membership;
   }
 
@@ -30,6 +30,10 @@ export class Membership {
 
   get ended(): AbortSignal {
     return this.ending.signal;
+  }
+
+  setHangMs(hangMs: number): void {
+    this.heartbeat.setHangMs(hangMs);
   }
 
   /** A handle that works only while the membership lasts. `unsynced` is for rows that matter no longer than that. */

@@ -25,7 +25,13 @@ test('a thread that fails after a stop, while the ledger has a batch in hand, do
     // An error that nothing listens for is thrown, and from a real thread nothing could catch it.
     isHeard = threads[0].emit('error', new Error('its folder has gone'));
   };
-  const translation = translateFile({ folder: scratch() }, LARGE_FILE_BYTES, stop.signal, { add, takeBack() {} });
+  const translation = translateFile(
+    { folder: scratch() },
+    LARGE_FILE_BYTES,
+    stop.signal,
+    { add, takeBack() {} },
+    120_000,
+  );
   await expect(translation).rejects.toThrow('evicted');
   expect(isHeard).toBe(true);
   expect(threads[0].terminate).toHaveBeenCalled();

@@ -13,7 +13,11 @@ const SKEW_SECONDS = 30;
 export function digestOf(config: Config): string {
   const { edits, rejectScope, timeZone, duplicateWindowDays, closeDayAt, partners, systems, workloadChanges } = config;
   const shared = [edits, rejectScope, timeZone, duplicateWindowDays, closeDayAt, partners, systems, workloadChanges];
-  return createHash('sha256').update(JSON.stringify(shared)).digest('hex').slice(0, 16);
+  const refusals = [config.duplicateClaims, config.unknownReceiver];
+  return createHash('sha256')
+    .update(JSON.stringify([...shared, ...refusals]))
+    .digest('hex')
+    .slice(0, 16);
 }
 
 /** Makes a node's own folder. One that cannot see the others' would find no file, and take that for a fault of each. */

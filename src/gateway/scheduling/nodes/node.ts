@@ -1,4 +1,5 @@
 // One of the processes that work a PostgreSQL ledger, from joining to leaving. docs/nodes.md says how they get along.
+import { statfs } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ledgerLocation } from '../../../config/config.js';
 import { Membership } from '../../../ledger/nodes/membership.js';
@@ -6,7 +7,7 @@ import { databaseTime, disconnect, evict, evictSilent, type NodeRow, readNodes }
 import type { Ledger } from '../../../ledger/schema.js';
 import type { Logger } from '../../../site/log.js';
 import type { Site } from '../../../site/site.js';
-import { closeDayIfDue, closeMissedDay } from '../close-day.js';
+import { closeDueDays } from '../close-day.js';
 import type { AllLanes, Cluster, RunMode, Task } from '../cluster.js';
 import { LARGE_FILE_BYTES, REMOTE } from '../lanes.js';
 import { digestOf, joinArchive } from './agreement.js';
@@ -46,7 +47,11 @@ export class Node implements Cluster {
   }
 
   static async join(site: Site, mode: RunMode, log: Logger, wake: () => void): Promise<Node> {
-    const membership = await Membership.begin(ledgerLocation(site.config));
+    const membership = await Membership.begin(ledgerLocation(site.config), {
+      hangMs: site.config.hangMs,
+      // Unlike a look at a file, this is never answered from a network mount's cache.
+      probe: () => statfs(site.config.archive),
+    });
     const [ledger, side] = [await membership.connect('durable'), await membership.connect('unsynced')];
     const node = new Node(site, membership, ledger, side, log, wake);
     try {
@@ -73,7 +78,9 @@ export class Node implements Cluster {
 
   async share(tasks: readonly Task[], lanes: AllLanes): Promise<boolean> {
     const queues = new Map<Queue, Map<string, Task>>();
-    for (const task of tasks.filter(({ kind, key }) => !lanes[kind].has(key)))
+    for (const task of tasks.filter(
+      ({ kind, key, mailbox, bytes }) => !lanes[kind].has(key) && !lanes[kind].hasItsShare(mailbox, bytes),
+    ))
       queues.set(queueOf(task), (queues.get(queueOf(task)) ?? new Map()).set(task.key, task));
     try {
       for (const [queue, waiting] of queues) {
@@ -83,7 +90,7 @@ export class Node implements Cluster {
         await this.jobs.offer(queue, [...waiting.keys()]);
         for (const key of await this.jobs.fetch(queue, room)) {
           const task = waiting.get(key);
-          if (task && lanes[task.kind].offer(key, task.bytes, () => this.run(task))) continue;
+          if (task && lanes[task.kind].offer(key, task.bytes, () => this.run(task), task.mailbox)) continue;
           // It is done already, or is for a node that can do it.
           await this.release(key);
           if (!task) this.wake();
@@ -100,9 +107,7 @@ export class Node implements Cluster {
     if (performance.now() < this.nextDayCheck || site.config.closeDayAt === undefined) return;
     this.nextDayCheck = performance.now() + DAY_CHECK_MS;
     try {
-      const now = await databaseTime(this.ledger);
-      await closeMissedDay(site, log, now);
-      await closeDayIfDue(site, log, now);
+      await closeDueDays(site, log, await databaseTime(this.ledger));
     } catch (error) {
       this.nextDayCheck = 0;
       throw error;
@@ -111,6 +116,7 @@ export class Node implements Cluster {
 
   async reconfigure(site: Site): Promise<void> {
     this.site = site;
+    this.membership.setHangMs(site.config.hangMs);
     await this.side
       .updateTable('nodes')
       .set({ settings: digestOf(site.config) })
