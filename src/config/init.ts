@@ -15,7 +15,9 @@ sftp: { host: 127.0.0.1, port: 2222 }    # a listener that is left out is off
 http: { host: 127.0.0.1, port: 8080 }
 
 settleMs: 2000                           # how long a dropped file must stay unchanged
-duplicateWindowDays: 180                 # how long an interchange, set or batch cannot be sent again
+duplicateWindowDays: 180                 # how long a claim, a payment or an interchange cannot be sent again
+duplicateClaims: reject                  # or warn, which lets a repeated claim go on
+unknownReceiver: reject                  # refuse claims that no system takes; or hold, which accepts them first
 receiptDueMinutes: 240                   # when a block with no receipt is flagged
 # closeDayAt: "23:30"                    # send the end-of-day records at this time
 

@@ -55,8 +55,6 @@ export interface FileResponse extends Omit<FileStory, 'original' | 'findings' | 
   readonly outputs: readonly OutputView[];
   /** `sets` and `interchanges` list at most 1,000 each. */
   readonly setCount: number;
-  /** Why it is held. */
-  readonly why: string | null;
   readonly canReplay: boolean;
 }
 

@@ -1,7 +1,8 @@
 // What an operator can change. Each is one transaction, recorded with its actor; the gateway does the work that it queues.
 import { TOTAL_FIELDS } from '../balance/ctr.js';
 import { UsageError } from '../core/errors.js';
-import { printable, quote } from '../core/text.js';
+import { plural, printable, quote } from '../core/text.js';
+import { freeDismissedClaims } from '../gateway/commit/repeated-claims.js';
 import { hasUnsentNotices, sendNotices } from '../gateway/handlers/error-report/notices.js';
 import { queueDelivery, recordEvent } from '../ledger/records.js';
 import { type BlockRow, type FileRow, type Ledger, NEVER_DUE } from '../ledger/schema.js';
@@ -28,17 +29,38 @@ export interface Dismissal {
 const isFileId = (id: string): boolean => /^\d{1,15}$/.test(id);
 
 /** Queues a file that is held, or that was rejected whole, to be tried again under the present configuration. */
-export function replayFile({ config, ledger }: Site, id: number, actor: string): Promise<void> {
+export function replayFile({ config, ledger }: Site, id: number, actor: string, force = false): Promise<void> {
   return ledger.transaction().execute(async (within) => {
     const file = await findFile(within, id);
     const refusal = whyNotReplay(file);
     if (refusal) throw new UsageError(`file ${id} cannot be replayed: ${refusal}`);
+    if (force) await approveRepeats(within, id, actor);
     await recordEvent(within, id, 'replayed', file.hold ? `it was held as ${file.hold}` : 'it was rejected', actor);
     const update = within.updateTable('files').where('id', '=', id);
     if (!(await lacksOnlyNotices(within, file))) return void (await update.set({ pending: 1 }).execute());
     await settleFileState(within, id, await sendNotices({ config, ledger: within }, file));
     await update.set({ runs: file.runs + 1 }).execute();
   });
+}
+
+async function approveRepeats(ledger: Ledger, id: number, actor: string): Promise<void> {
+  const blocks = await ledger
+    .updateTable('blocks')
+    .set({ approved: 1 })
+    .where('file_id', '=', id)
+    .where('state', '=', 'held')
+    .where('hold', 'in', ['repeated', 'unmatched'])
+    .returning('ordinal')
+    .execute();
+  if (blocks.length === 0)
+    throw new UsageError(`file ${id} has no block that is held as a repeat, so leave out --force`);
+  await recordEvent(
+    ledger,
+    id,
+    'approved',
+    `${plural(blocks.length, 'block')} may go, although part went before`,
+    actor,
+  );
 }
 
 /** Then the file itself is not read again, so none of its claims can cross twice. */
@@ -55,7 +77,7 @@ export function whyNotReplay({ pending, state, role, verdict, accepted_units }: 
   if (verdict === 'rejected' && accepted_units === 0) return undefined;
   return verdict === 'accepted'
     ? 'it was accepted, and a replay would double it'
-    : 'part of it was accepted, and a replay would double that; have the rest sent again';
+    : 'part of it was accepted, and a replay would double that; have the file sent again under a new number, and only the rest of it will go on';
 }
 
 /** Gives up on a held file and its held blocks, by the file's id, or on a block's receipt, by its CTR17. */
@@ -81,6 +103,7 @@ export async function dismiss({ config, ledger }: Site, id: string, reason: stri
     const blocks = await update.where('file_id', '=', file.id).where('state', '=', 'held').execute();
     await within.updateTable('files').set({ state: 'dismissed', hold: null }).where('id', '=', file.id).execute();
     // Claims that went nowhere cannot be doubled, so they may be sent again, rightly addressed.
+    if (file.hold !== 'restored' && !file.in_doubt) await freeDismissedClaims(within, file.id);
     const sent = within
       .selectFrom('blocks')
       .select('id')

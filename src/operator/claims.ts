@@ -26,6 +26,10 @@ export interface ClaimStory {
   readonly provider: string | null;
   readonly amount: string;
   readonly accepted: boolean;
+  /** The control number of the claim that it repeats. */
+  readonly repeats: string | null;
+  /** For one that was rejected: what its sender should do. */
+  readonly advice: string | null;
   readonly place: { readonly set: number; readonly position: number; readonly line: number };
   readonly file: FileView;
   /** Its file's. */
@@ -141,17 +145,30 @@ export async function claimFacts(
     .executeTakeFirst();
   const end = next?.set_ordinal === row.set_ordinal ? next.position : Number.POSITIVE_INFINITY;
   const { account, kind, provider, amount, position, line } = row;
+  const findings = pickFindings(await findingsOf(site.ledger, file.id), row, end);
   return {
     ...{ controlNumber: row.control_number, account, kind, provider, amount, accepted: row.accepted === 1 },
+    repeats: row.repeats || null,
+    advice: row.accepted ? null : adviceOn(row, findings),
     place: { set: row.set_ordinal, position, line },
     file: viewFile(file),
     events: await eventsOf(site.ledger, file.id),
-    findings: pickFindings(await findingsOf(site.ledger, file.id), row, end),
+    findings,
     block: row.accepted ? await blockOf(site, row) : null,
     mentions: row.control_number === null ? [] : await mentionsOf(site, row.control_number),
     crossovers:
       row.control_number === null ? [] : await crossoversOf(site, { ...row, control_number: row.control_number }),
   };
+}
+
+function adviceOn({ kind, repeats }: ClaimRow, findings: readonly Finding[]): string {
+  if (repeats && kind === 'NCPDP')
+    return `Its transmission has a claim that was accepted already, as ${repeats}. Only its other claims should be sent again.`;
+  if (repeats) return `The same claim was accepted already, as ${repeats}. It should not be sent again.`;
+  // An interchange or a batch, or in an old file a set.
+  if (findings.some(({ edit }) => /\.(ISA13|806-5C|HL)\.duplicate$/.test(edit)))
+    return 'It came in an envelope that was accepted already. Look up its account to see whether the claim was accepted then. If it was not, it should be sent in a new envelope.';
+  return 'It was not sent on. Its sender must correct it and send it again.';
 }
 
 /** `end` is the next claim's position, where what this one lacks at its end is reported. */

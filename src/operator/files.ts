@@ -5,6 +5,7 @@ import type { Finding } from '../core/findings.js';
 import type { FileRow, Ledger, Verdict } from '../ledger/schema.js';
 import { originalPath } from '../site/archive.js';
 import { localDate, type Site } from '../site/site.js';
+import { explainHolds } from './holds.js';
 import {
   type BlockView,
   type DeliveryView,
@@ -49,6 +50,8 @@ interface Envelope {
 
 export interface FileStory {
   readonly file: FileView;
+  /** For a held file: its cause, and what to do. */
+  readonly why: string | null;
   /** The path of the archived original. */
   readonly original: string;
   readonly events: readonly EventView[];
@@ -122,7 +125,7 @@ export async function blocksOf({ config, ledger }: Site, fileId: number): Promis
   return rows.map((row) => viewBlock(config, row));
 }
 
-export async function fileStory(site: Site, id: number): Promise<FileStory> {
+export async function fileStory(site: Site, id: number, mostSets?: number): Promise<FileStory> {
   const { config, ledger } = site;
   const file = await findFile(ledger, id);
   // Rows of a translation that is not committed count for nothing.
@@ -140,6 +143,7 @@ export async function fileStory(site: Site, id: number): Promise<FileStory> {
     .select(['ordinal', 'interchange', 'kind', 'group_number as groupNumber', 'control_number as controlNumber'])
     .select(['line', 'accepted'])
     .where('file_id', '=', id)
+    .$if(mostSets !== undefined, (query) => query.limit(mostSets as number))
     .orderBy('ordinal')
     .execute();
   const outputs = await ledger
@@ -164,6 +168,7 @@ export async function fileStory(site: Site, id: number): Promise<FileStory> {
     .execute();
   return {
     file: viewFile(file),
+    why: (await explainHolds(ledger, [file])).get(id) ?? null,
     original: originalPath(config.archive, file.token),
     events: await eventsOf(ledger, id),
     interchanges: judged(interchanges),

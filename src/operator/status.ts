@@ -5,7 +5,7 @@ import { inboundFolder, mailboxesOf } from '../site/mailboxes.js';
 import type { Site } from '../site/site.js';
 import type { Today } from './days.js';
 import { readDays } from './days.js';
-import { HOLDS } from './holds.js';
+import { explainHolds } from './holds.js';
 import { liveNodes, type NodeView } from './live-nodes.js';
 import { isGatewayRunning } from './locks.js';
 import {
@@ -42,10 +42,11 @@ export async function readStatus(site: Site): Promise<Status> {
   const undelivered = deliveries.where('state', 'in', ['pending', 'staged']);
   const open = blocks.where('state', '=', 'open');
   const held = await ledger.selectFrom('files').selectAll().where('state', '=', 'held').orderBy('id').execute();
+  const causes = await explainHolds(ledger, held);
   const outOfBalance = await blocks.where('state', '=', 'out-of-balance').execute();
   const overdue = await open.where('sent_at', '<=', receiptCutoff(config)).execute();
   const attention = {
-    held: held.map((row) => ({ ...viewFile(row), why: row.hold ? HOLDS[row.hold] : '' })),
+    held: held.map((row) => ({ ...viewFile(row), why: causes.get(row.id) ?? '' })),
     outOfBalance: outOfBalance.map((row) => viewBlock(config, row)),
     overdue: overdue.map((row) => viewBlock(config, row)),
     failing: (await undelivered.where('failures', '>', 0).where('due_at', '<>', NEVER_DUE).execute()).map(viewDelivery),

@@ -1,13 +1,14 @@
-// The operator's commands: each calls src/gateway/operator, prints the result, and gives the exit status.
+// The operator's commands: each calls src/operator, prints the result, and gives the exit status.
 import { readConfig } from '../../config/config.js';
 import { UsageError } from '../../core/errors.js';
-import { plural } from '../../core/text.js';
+import { plural, printable } from '../../core/text.js';
 import { reconciliationCsv } from '../../crossover/reconciliation.js';
 import { dismiss, replayFile, resolveDeliveries, resubmit } from '../../operator/actions.js';
 import { backUp } from '../../operator/backup.js';
 import { claimOriginal, claimStories } from '../../operator/claims.js';
 import { countCrossovers } from '../../operator/crossovers.js';
 import { blocksOf, type FileFilter, fileStory, findFile, listFiles } from '../../operator/files.js';
+import { explainHolds } from '../../operator/holds.js';
 import { moveLedger } from '../../operator/move-ledger.js';
 import { purge } from '../../operator/purge.js';
 import { closeAndReconcile } from '../../operator/reconciliation.js';
@@ -21,7 +22,7 @@ import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
 import type { SiteFlags } from '../common/options.js';
 import { print as printResult } from '../common/output.js';
 import { printBackup, printCrossovers, printDay, printMove, printPurge, printRestore } from '../print/maintenance.js';
-import { blockTable, outcomeOf, printClaims, printFile, printFiles, printStatus } from '../print/queries.js';
+import { blockTable, printClaims, printFile, printFiles, printStatus, stateOf } from '../print/queries.js';
 import { section, totalsTable } from '../print/table.js';
 
 const STILL_QUEUED = 'The work is queued, and not done yet; "claimgate status" says what it waits for.';
@@ -81,15 +82,17 @@ export function runCrossovers(
   });
 }
 
-export function runReplay(id: number, flags: SiteFlags): Promise<void> {
+export function runReplay(id: number, flags: SiteFlags & { readonly force?: boolean }): Promise<void> {
   return atSite(flags, async (site) => {
-    await replayFile(site, id, actor());
+    await replayFile(site, id, actor(), flags.force);
     const done = await catchUp(site, id);
-    const file = viewFile(await findFile(site.ledger, id));
+    const row = await findFile(site.ledger, id);
+    const [file, why] = [viewFile(row), await explainHolds(site.ledger, row.pending ? [] : [row])];
     const blocks = await blocksOf(site, id);
     const { received, accepted, rejected } = file;
     const lines = [
-      `Replayed file ${id}. It is ${outcomeOf(file)}.`,
+      `Replayed file ${id}. It is ${stateOf(file)}.`,
+      ...[...why.values()].map(printable),
       ...section('Totals', received.units > 0 ? totalsTable({ received, accepted, rejected }) : []),
       ...section('Blocks', blockTable(blocks)),
       ...unless(done),

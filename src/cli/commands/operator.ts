@@ -45,6 +45,7 @@ export function addOperatorCommands(program: Command): void {
 
   command('replay', 'try a file again that is held, or was rejected whole')
     .argument('<file-id>', 'as "files" lists it', whole)
+    .option('--force', 'forward its blocks that are held for repeating what was forwarded already')
     .action(async (id, flags) => (await load()).runReplay(id, flags));
 
   command('dismiss', "give up on a held file, or on a block's receipt")

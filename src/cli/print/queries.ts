@@ -6,7 +6,6 @@ import { NOTICE_WORDS } from '../../crossover/reconciliation.js';
 import { showSeparators } from '../../ncpdp/wire.js';
 import type { ClaimList, ClaimStory } from '../../operator/claims.js';
 import type { FileList, FileStory } from '../../operator/files.js';
-import { HOLDS } from '../../operator/holds.js';
 import type { Status } from '../../operator/status.js';
 import type { BlockCounts, BlockView, DeliveryView, EventView, FileView } from '../../operator/views.js';
 import { VERDICTS } from './file-report.js';
@@ -16,14 +15,11 @@ type Zone = string | undefined;
 
 const verdictOf = (accepted: boolean): string => (accepted ? 'accepted' : 'rejected');
 
-function stateOf({ waiting, state, hold, verdict }: FileView): string {
+export function stateOf({ waiting, state, hold, verdict }: FileView): string {
   if (waiting) return 'waiting';
   if (state === 'held') return `held (${hold})`;
   return state === 'done' && verdict ? VERDICTS[verdict] : state;
 }
-
-export const outcomeOf = (file: FileView): string =>
-  `${stateOf(file)}${file.hold && !file.waiting ? `: ${HOLDS[file.hold]}` : ''}`;
 
 function rowsOf<T>(headings: readonly string[], items: readonly T[], row: (item: T) => Cell[]): string[] {
   return abridged(items, (shown) => table(headings, shown.map(row)));
@@ -92,8 +88,12 @@ export function printStatus(status: Status, zone: Zone): string[] {
       rowsOf(['since', ''], status.notices, (it) => [clock(it.since, zone), it.message]),
     ),
     ...section(
-      'Held files: see "show FILE", then "replay" or "dismiss"',
-      rowsOf(['>file', 'from', 'name', 'hold', ''], status.held, (it) => [it.id, it.mailbox, it.name, it.hold, it.why]),
+      'Held files',
+      abridged(status.held, (shown) =>
+        shown.flatMap((it) =>
+          [`File ${it.id}, ${it.name}, from ${it.mailbox}: ${it.hold}`, `  ${it.why}`].map(printable),
+        ),
+      ),
     ),
     ...section('Blocks out of balance: "resubmit" or "dismiss"', blockTable(status.outOfBalance)),
     ...section(
@@ -127,7 +127,8 @@ export function printFile(story: FileStory, zone: Zone): string[] {
   const { received, accepted, rejected } = file;
   const facts = [
     ['from', `${file.mailbox}, at ${clock(file.receivedAt, zone)}`],
-    ['state', outcomeOf(file)],
+    ['state', stateOf(file)],
+    ...(story.why && !file.waiting ? [['why', story.why]] : []),
     ['original', `${story.original} (${plural(file.bytes, 'byte')})`],
   ];
   return [
@@ -190,6 +191,7 @@ function printClaim(claim: ClaimStory, zone: Zone): string[] {
   return [
     printable(`Claim ${claim.controlNumber ?? claim.account} (${claim.kind}): ${verdictOf(claim.accepted)}`),
     ...table(['', ''], facts).map((line) => `  ${line}`),
+    ...section('What to do', claim.advice ? [claim.advice] : []),
     ...section('Findings', findingLines(claim.findings, file)),
     ...section('Its block', blockTable(claim.block ? [claim.block] : [])),
     ...section("Its file's events", eventTable(claim.events, zone)),

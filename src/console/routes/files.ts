@@ -3,7 +3,6 @@ import { basename, join } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { whyNotReplay } from '../../operator/actions.js';
 import { type FileFilter, fileStory, listFiles } from '../../operator/files.js';
-import { HOLDS } from '../../operator/holds.js';
 import { originalPath } from '../../site/archive.js';
 import type { Site } from '../../site/site.js';
 import { codeOfError } from '../../transport/durable.js';
@@ -72,15 +71,18 @@ export function addFileRoutes(app: FastifyInstance, site: () => Site): void {
     { config: PATIENT_DATA, schema: { summary: "A file's timeline, blocks, outputs and findings", params: BY_ID } },
     async ({ params }): Answer<'GET /api/files/:id'> => {
       const file = await fileOf(site(), params.id);
-      const { original: _, ...story } = await fileStory(site(), file.id);
+      const { original: _, ...story } = await fileStory(site(), file.id, MAX_ENVELOPES);
+      const sets = site()
+        .ledger.selectFrom('sets')
+        .select(({ fn }) => fn.max('ordinal').as('last'))
+        .where('file_id', '=', file.id);
+      const setCount = story.sets.length > 0 ? (await sets.executeTakeFirstOrThrow()).last : 0;
       return {
         ...story,
         interchanges: story.interchanges.slice(0, MAX_ENVELOPES),
-        sets: story.sets.slice(0, MAX_ENVELOPES),
-        setCount: story.sets.length,
+        setCount,
         findings: story.findings.map((finding) => placeFinding(finding, file)),
         outputs: story.outputs.map(viewOutput),
-        why: file.hold && HOLDS[file.hold],
         canReplay: whyNotReplay(file) === undefined,
       };
     },

@@ -39,18 +39,21 @@ test.each(WAYS)('the same interchange %s gets TA1 025', async (_, way) => {
   expect(await send(way(FIRST, FIRST))).toMatchObject({ claims: ['A'], answers: expect.stringContaining('*R*025~') });
 });
 
-test.each(WAYS)('the same set under a new envelope %s gets A8:746:40', async (_, way) => {
+test.each(WAYS)('the same set under a new envelope %s gets A3:78', async (_, way) => {
   const again = envelope(2, ONE_CLAIM).replaceAll('*', '|').replaceAll('~', '~\r\n');
   const { claims, answers } = await send(way(FIRST, again));
   expect(claims).toEqual(['A']);
-  expect(answers).toContain('A8:746:40');
+  expect(answers).toContain('A3:78');
 });
 
 test.each(WAYS)('the same NCPDP batch %s is refused, under any number', async (_, way) => {
-  for (const second of [batch(), batch([transmission()], '0000043')]) {
+  for (const [second, answer] of [
+    [batch(), '83 DUPLICATE BATCH'],
+    [batch([transmission()], '0000043'), 'FB83'],
+  ]) {
     const { batches, answers } = await send(way(wire(batch()), wire(second)));
     expect(batches).toBe(1);
-    expect(answers).toContain('83 DUPLICATE BATCH');
+    expect(answers).toContain(answer);
   }
 });
 
@@ -103,7 +106,9 @@ test('past the window, or with none, a file is no duplicate', async () => {
     [29, 0],
     [31, 1],
   ]) {
-    site.sql('update fingerprints set seen_at = ?', new Date(Date.now() - days * 86_400_000).toISOString());
+    const then = new Date(Date.now() - days * 86_400_000).toISOString();
+    site.sql('update fingerprints set seen_at = ?', then);
+    site.sql('update files set received_at = ?', then);
     site.drop('demo', 'a', FIRST);
     await site.work();
     expect(site.list('outbound/mcs')).toHaveLength(sent);

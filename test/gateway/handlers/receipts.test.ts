@@ -88,7 +88,9 @@ test.each([
 });
 
 test("a replay of a system's file sends only what was held", async () => {
-  const site = await afterFiles([lines(REMIT) + changed({ ISA08: 'LATE' })]);
+  const site = await afterFiles([
+    lines(REMIT) + changed({ ISA08: 'LATE' }, (await sample('835', { seed: 2 })).records),
+  ]);
   for (const mailbox of ['demo', 'mcs']) expect(Object.keys(site.take(mailbox))).toHaveLength(1);
   site.configure({ partners: { demo: { ids: ['SUBMITTER01', 'LATE'] } } });
   site.replay(1);

@@ -71,7 +71,7 @@ test('a block with no route is held, and a replay sends it once, with no second 
 test("a system's blocks go to the partners that they address, in each one's delimiters", async () => {
   const delimiters = { element: '|', component: '>', repetition: '!', terminator: '\n' };
   const site = await gatewaySite({ partners: { ...SETTINGS.partners, bar: { ids: ['BAR'], delimiters } } });
-  const [usual, barred] = ['SUBMITTER01', 'BAR'].map((receiver) => synthetic('835', { receiver }));
+  const [usual, barred] = ['SUBMITTER01', 'BAR'].map((receiver, at) => synthetic('835', { receiver, seed: at + 1 }));
   site.drop('mcs', 'a', (await convert(usual + barred)).files.flat);
   site.drop('bar', 'b', synthetic('837P', { sender: 'BAR' }));
   await site.work();

@@ -27,7 +27,11 @@ function steps(claim: ClaimResponse): Step[] {
     },
     accepted
       ? { title: 'Accepted', body: [controlNumber && `Claim control number ${controlNumber}`] }
-      : { title: 'Rejected', tone: 'bad', body: ['It was not sent on. Its sender must correct it and send it again.'] },
+      : {
+          title: claim.repeats ? 'Rejected as a duplicate' : 'Rejected',
+          tone: 'bad',
+          body: [claim.advice, claim.repeats && link(address('/search', { q: claim.repeats }), 'See the first one')],
+        },
   ];
   if (acknowledgments.length)
     story.push({

@@ -13,7 +13,7 @@ export async function applyReceipt({ ledger }: Site, file: FileRow, text: string
     await recordEvent(
       ledger,
       file.id,
-      'noted',
+      balanced ? 'noted' : 'held',
       `${file.mailbox} has the end-of-day record, and ${balanced ? 'agrees' : 'does not agree'}`,
     );
     return balanced ? undefined : 'out-of-balance';
