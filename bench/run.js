@@ -12,6 +12,7 @@ import { CLI, inTurns, printTable, run } from './measure.js';
 import { benchNodes } from './nodes.js';
 import { benchPush } from './sftp-push.js';
 import { benchUpload } from './sftp-upload.js';
+import { benchShapes } from './shapes.js';
 import { benchStartUp } from './start-up.js';
 import { benchTranslate, INPUTS, translate } from './translate.js';
 
@@ -137,6 +138,7 @@ const parts = {
   startup: () => benchStartUp(folder, roundsOr(41)),
   small: benchSmallFiles,
   gateway: benchLargeFiles,
+  shapes: () => benchShapes(folder, flags.quick),
   eligibility: () => benchEligibility(folder, flags.quick ? 50_000 : 1_000_000, roundsOr(1)),
   crossover: () => benchCrossover(folder, flags.quick ? [200, 1000] : [2000, 10_000], roundsOr(3)),
   nodes: () => benchNodes(folder, flags.quick, roundsOr(3)),
