@@ -4,7 +4,7 @@ const GROUPS = {
   'Files, with no set-up:': 'translate validate balance generate layout inspect export query',
   'Set up and run a gateway:': 'init run connect partner user token simulate',
   'Look things up:': 'status files show claim coverage audit crossovers report',
-  "The day's work:": 'replay dismiss resubmit close-day resolve',
+  "The day's work:": 'replay dismiss resubmit reconcile close-day resolve',
   'Upkeep:': 'verify backup restore move-ledger purge',
   'What claims are checked against:': 'codes providers edits',
 };

@@ -18,14 +18,21 @@ export interface Config extends ConfigFile {
   readonly root: string;
   /** An error that points at a key. */
   refuse(key: Conflict['path'], problem: string): UsageError;
+  /** The text that it was read from. */
+  source(): string;
 }
 
 export function readConfig(path: string): Config {
   if (path === DEFAULT_CONFIG && !existsSync(path)) {
     throw new UsageError(`there is no ${path} here; make one with "claimgate init", or name one with --config`);
   }
+  return parseConfig(path, readTextFile(path));
+}
+
+/** Reads `source` as if it were the file at `path`. */
+export function parseConfig(path: string, source: string): Config {
   // Settings pasted from a web page bring no-break spaces.
-  const text = readTextFile(path).replaceAll('\u00A0', ' ');
+  const text = source.replaceAll('\u00A0', ' ');
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false });
   const refuseAt = (offset: number, problem: string): UsageError =>
@@ -62,6 +69,7 @@ export function readConfig(path: string): Config {
     path,
     root,
     refuse,
+    source: () => source,
     archive: resolve(root, archive),
     codeSets: resolve(root, codeSets),
     layouts: layouts && resolve(root, layouts),

@@ -6,7 +6,7 @@ import type { ClaimStory } from '../operator/claims.js';
 import type { Today } from '../operator/days.js';
 import type { ErrorFilter } from '../operator/error-reports.js';
 import type { FileFilter, FileList, FileStory } from '../operator/files.js';
-import type { ClosedDay } from '../operator/reconciliation.js';
+import type { ClosedDay, Reconciliation } from '../operator/reconciliation.js';
 import type { Status } from '../operator/status.js';
 import type { BlockView, FileView } from '../operator/views.js';
 import type { ErrorRate, TopError } from '../reports/error-reports.js';
@@ -28,6 +28,7 @@ export interface Api {
   'GET /api/edits': { response: { edits: readonly EditView[] } };
   /** The body is the file itself, as application/octet-stream, of at most 10 MiB. */
   'POST /api/check': { response: Omit<Report, 'outputs' | 'input'> };
+  'GET /api/reconciliation': { query: { date?: string }; response: { day: Reconciliation } };
   'POST /api/files/:id/replay': { response: { file: FileView } };
   /** The id is a block's CTR17, or a file's id for each of its unconfirmed blocks. */
   'POST /api/blocks/:id/resubmit': { response: { blocks: readonly BlockView[] } };

@@ -7,7 +7,16 @@ import type { Site } from '../site/site.js';
 import { HttpError } from './http-error.js';
 
 const tags = ['monitoring'];
-const ATTENTION = ['held', 'outOfBalance', 'overdue', 'failing', 'heldDeliveries', 'inDoubt', 'notices'] as const;
+const ATTENTION = [
+  'held',
+  'outOfBalance',
+  'overdue',
+  'failing',
+  'heldDeliveries',
+  'inDoubt',
+  'notices',
+  'unread',
+] as const;
 
 /** Gauges, since a purge lowers the ledger's counts. */
 async function readLedger(site: Site): Promise<Registry> {

@@ -20,6 +20,7 @@ const PAGES = [
   '/files/:id',
   '/files/:id/view',
   '/files/:id/claims/:ordinal',
+  '/reconciliation',
   '/search',
   '/partners',
   '/reports',

@@ -8,6 +8,8 @@ import { readDays } from './days.js';
 import { explainHolds } from './holds.js';
 import { liveNodes, type NodeView } from './live-nodes.js';
 import { isGatewayRunning } from './locks.js';
+import type { Unread } from './unread.js';
+import { findUnread } from './unread.js';
 import {
   type BlockView,
   type DeliveryView,
@@ -32,10 +34,13 @@ export interface Status {
   readonly heldDeliveries: readonly DeliveryView[];
   readonly inDoubt: readonly DeliveryView[];
   readonly notices: readonly { readonly name: string; readonly since: string; readonly message: string }[];
+  /** Files in inbound/ and outbound/ that nobody will come for. */
+  readonly unread: readonly Unread[];
   readonly today: Today;
 }
 
-export async function readStatus(site: Site): Promise<Status> {
+/** `configFault` is what is wrong with the configuration's file, if the site's is an earlier one. */
+export async function readStatus(site: Site, configFault?: string): Promise<Status> {
   const { config, ledger } = site;
   const blocks = ledger.selectFrom('blocks').selectAll().orderBy('id');
   const deliveries = ledger.selectFrom('deliveries').selectAll().orderBy('id');
@@ -52,7 +57,11 @@ export async function readStatus(site: Site): Promise<Status> {
     failing: (await undelivered.where('failures', '>', 0).where('due_at', '<>', NEVER_DUE).execute()).map(viewDelivery),
     heldDeliveries: (await undelivered.where('due_at', '=', NEVER_DUE).execute()).map(viewDelivery),
     inDoubt: (await deliveries.where('in_doubt', '=', 1).execute()).map(viewDelivery),
-    notices: await ledger.selectFrom('notices').selectAll().orderBy('since').orderBy('name').execute(),
+    notices: [
+      ...noticeOf('configuration', configFault),
+      ...(await ledger.selectFrom('notices').selectAll().orderBy('since').orderBy('name').execute()),
+    ],
+    unread: await findUnread(config),
   };
   const count = ledger.fn.countAll().as('count');
   const counts = await Promise.all([
@@ -71,8 +80,12 @@ export async function readStatus(site: Site): Promise<Status> {
   };
 }
 
+/** For a fault that is found now, and not by the gateway. */
+const noticeOf = (name: string, message: string | undefined): Status['notices'] =>
+  message === undefined ? [] : [{ name, since: new Date().toISOString(), message }];
+
 /** A mailbox that cannot be read is the gateway's to report, as a notice. */
-async function countInbound({ config }: Site): Promise<number> {
+export async function countInbound({ config }: Site): Promise<number> {
   let count = 0;
   for (const { name, trigger } of mailboxesOf(config)) {
     const entries = await readdir(inboundFolder(config, name), { withFileTypes: true }).catch(() => []);

@@ -4,7 +4,7 @@ import { type AuditFilter, listAccesses } from '../../console/audit.js';
 import { UsageError } from '../../core/errors.js';
 import { openSite, type Site } from '../../site/site.js';
 import { actor } from '../common/actor.js';
-import { atSite } from '../common/at-site.js';
+import { atSite, atSiteToRead } from '../common/at-site.js';
 import type { SiteFlags } from '../common/options.js';
 import { print } from '../common/output.js';
 import { readPassword } from '../common/read-password.js';
@@ -25,7 +25,7 @@ export function runUserAdd(name: string, flags: SiteFlags & { readonly role: Use
 }
 
 export function runUserList(flags: SiteFlags): Promise<void> {
-  return atSite(flags, async ({ ledger }, zone) => {
+  return atSiteToRead(flags, async ({ ledger }, zone) => {
     const users = await ledger
       .selectFrom('users')
       .select(['name', 'role', 'created_at as addedAt'])
@@ -54,7 +54,7 @@ export function runTokenAdd(flags: SiteFlags & { readonly user?: string; readonl
 }
 
 export function runTokenList(flags: SiteFlags): Promise<void> {
-  return atSite(flags, async ({ ledger }, zone) => {
+  return atSiteToRead(flags, async ({ ledger }, zone) => {
     const tokens = await ledger
       .selectFrom('tokens')
       .select(['id', 'kind', 'holder', 'created_at as addedAt'])
@@ -73,7 +73,7 @@ export function runTokenRevoke(id: number, flags: SiteFlags): Promise<void> {
 }
 
 export function runAudit(flags: SiteFlags & AuditFilter): Promise<void> {
-  return atSite(flags, async ({ ledger }, zone) => {
+  return atSiteToRead(flags, async ({ ledger }, zone) => {
     const found = await listAccesses(ledger, { ...flags, limit: flags.limit + 1 });
     const [entries, more] = [found.slice(0, flags.limit), found.length > flags.limit];
     const rows = entries.map((it) => [it.id, clock(it.at, zone), it.name, it.role, it.address, it.action]);

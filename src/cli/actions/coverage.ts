@@ -2,7 +2,7 @@ import { insurersOf } from '../../config/insurers.js';
 import { printable } from '../../core/text.js';
 import { compareCobaIds, rangeOf } from '../../crossover/coba-ranges.js';
 import { coverageVersion, memberKey, OPEN_ENDED, readCoverage } from '../../crossover/coverage.js';
-import { atSite } from '../common/at-site.js';
+import { atSiteToRead } from '../common/at-site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
 import type { SiteFlags } from '../common/options.js';
 import { print } from '../common/output.js';
@@ -13,7 +13,7 @@ const HEADINGS = ['COBA ID', 'insurer', 'type', 'mode', 'from', 'to', 'name', 'b
 const isoDate = (date: string): string => date.replace(/(....)(..)/, '$1-$2-');
 
 export function runCoverage(id: string, flags: SiteFlags): Promise<void> {
-  return atSite(flags, async ({ config, ledger }) => {
+  return atSiteToRead(flags, async ({ config, ledger }) => {
     const memberId = memberKey(id);
     const insurers = insurersOf(config);
     const rows = (await readCoverage(ledger, [memberId], await coverageVersion(ledger))).get(memberId) ?? [];

@@ -3,7 +3,7 @@ import { type ErrorFilter, errorRates, errorRecords, topErrors } from '../../ope
 import { errorRatesCsv, topErrorsCsv } from '../../reports/error-reports.js';
 import { ertLines } from '../../reports/ert.js';
 import type { Site } from '../../site/site.js';
-import { atSite } from '../common/at-site.js';
+import { atSiteToRead } from '../common/at-site.js';
 import { writeText } from '../common/output.js';
 
 export type ErrorReport = 'ert' | 'top-errors' | 'error-rate';
@@ -20,5 +20,5 @@ async function* textOf(report: ErrorReport, site: Site, filter: ErrorFilter): As
 }
 
 export function runErrorReport(report: ErrorReport, flags: ErrorReportFlags): Promise<void> {
-  return atSite(flags, (site) => writeText(flags.out, textOf(report, site, flags)));
+  return atSiteToRead(flags, (site) => writeText(flags.out, textOf(report, site, flags)));
 }

@@ -11,18 +11,28 @@ import { blocksOf, type FileFilter, fileStory, findFile, listFiles } from '../..
 import { explainHolds } from '../../operator/holds.js';
 import { moveLedger } from '../../operator/move-ledger.js';
 import { purge } from '../../operator/purge.js';
-import { closeAndReconcile } from '../../operator/reconciliation.js';
+import { closeAndReconcile, reconcileDate } from '../../operator/reconciliation.js';
 import { restore } from '../../operator/restore.js';
 import { readStatus } from '../../operator/status.js';
 import { viewFile } from '../../operator/views.js';
 import type { Site } from '../../site/site.js';
 import { actor } from '../common/actor.js';
-import { atSite } from '../common/at-site.js';
+import { atSite, atSiteToRead } from '../common/at-site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
 import type { SiteFlags } from '../common/options.js';
 import { print as printResult } from '../common/output.js';
-import { printBackup, printCrossovers, printDay, printMove, printPurge, printRestore } from '../print/maintenance.js';
+
+import {
+  printBackup,
+  printCrossovers,
+  printDay,
+  printMove,
+  printPurge,
+  printReconciliation,
+  printRestore,
+} from '../print/maintenance.js';
 import { blockTable, printClaims, printFile, printFiles, printStatus, stateOf } from '../print/queries.js';
+
 import { section, totalsTable } from '../print/table.js';
 
 const STILL_QUEUED = 'The work is queued, and not done yet; "claimgate status" says what it waits for.';
@@ -40,21 +50,23 @@ async function catchUp(site: Site, fileId: number | null): Promise<boolean> {
 const unless = (done: boolean): string[] => (done ? [] : ['', STILL_QUEUED]);
 
 export function runStatus(flags: SiteFlags): Promise<void> {
-  return atSite(flags, async (site, zone) => {
-    const status = await readStatus(site);
+  const report = async (site: Site, zone: string | undefined, configFault?: string): Promise<void> => {
+    const status = await readStatus(site, configFault);
     print(flags, status, printStatus(status, zone), !status.needsAttention);
-  });
+  };
+  // The fault is one of its notices.
+  return atSiteToRead(flags, report, { warn: false });
 }
 
 export function runFiles(flags: SiteFlags & FileFilter): Promise<void> {
-  return atSite(flags, async (site, zone) => {
+  return atSiteToRead(flags, async (site, zone) => {
     const list = await listFiles(site, flags);
     print(flags, list, printFiles(list, zone));
   });
 }
 
 export function runShow(id: number, flags: SiteFlags): Promise<void> {
-  return atSite(flags, async (site, zone) => {
+  return atSiteToRead(flags, async (site, zone) => {
     const story = await fileStory(site, id);
     print(flags, story, printFile(story, zone));
   });
@@ -64,7 +76,7 @@ export function runClaim(
   id: string,
   flags: SiteFlags & { readonly x12?: boolean; readonly file?: number },
 ): Promise<void> {
-  return atSite(flags, async (site, zone) => {
+  return atSiteToRead(flags, async (site, zone) => {
     if (flags.x12) return void process.stdout.write((await claimOriginal(site, id, flags.file)).bytes);
     const list = await claimStories(site, id, flags.file);
     print(flags, list, printClaims(list, zone), list.claims.length > 0 && list.claims.every((it) => it.original));
@@ -74,7 +86,7 @@ export function runClaim(
 export function runCrossovers(
   flags: SiteFlags & Pick<FileFilter, 'since' | 'until'> & { readonly csv?: boolean },
 ): Promise<void> {
-  return atSite(flags, async (site) => {
+  return atSiteToRead(flags, async (site) => {
     const totals = await countCrossovers(site, flags);
     if (!flags.csv) return print(flags, totals, printCrossovers(totals), totals.check.holds);
     process.stdout.write(reconciliationCsv([...totals.outcomes, ...totals.elsewhere]));
@@ -135,10 +147,19 @@ export async function runResolve(
 
 export function runCloseDay(flags: SiteFlags): Promise<void> {
   return atSite(flags, async (site, zone) => {
-    const day = await closeAndReconcile(site, actor());
-    const done = await catchUp(site, null);
+    let done = false;
+    const day = await closeAndReconcile(site, actor(), async () => {
+      done = await catchUp(site, null);
+    });
     const isWell = done && day.balanced && day.destinations.every(({ outOfBalance }) => outOfBalance.units === 0);
     print(flags, { ...day, done }, [...printDay(day, zone), ...unless(done)], isWell);
+  });
+}
+
+export function runReconcile(date: string | undefined, flags: SiteFlags): Promise<void> {
+  return atSiteToRead(flags, async (site, zone) => {
+    const day = await reconcileDate(site, date);
+    print(flags, day, printReconciliation(day, zone), day.accountedFor);
   });
 }
 

@@ -2,7 +2,7 @@ import { UsageError } from '../../core/errors.js';
 import { plural, quote } from '../../core/text.js';
 import { pimrFigures } from '../../operator/pimr-figures.js';
 import { pimrCsv, pimrRecords } from '../../reports/pimr.js';
-import { atSite } from '../common/at-site.js';
+import { atSiteToRead } from '../common/at-site.js';
 import { writeText } from '../common/output.js';
 
 export interface PimrFlags {
@@ -14,7 +14,7 @@ export interface PimrFlags {
 }
 
 export function runPimr(flags: PimrFlags): Promise<void> {
-  return atSite(flags, async (site) => {
+  return atSiteToRead(flags, async (site) => {
     const { rows, uncounted } = await pimrFigures(site, flags.month, flags.workload);
     if (uncounted > 0) {
       const sets = plural(uncounted, 'set');

@@ -61,6 +61,10 @@ export function addOperatorCommands(program: Command): void {
     (await load()).runCloseDay(flags),
   );
 
+  command('reconcile', "print a day's reconciliation, without closing the day")
+    .argument('[date]', 'such as 2026-07-01; today by default', date)
+    .action(async (day, flags) => (await load()).runReconcile(day, flags));
+
   command('backup', 'copy the ledger and the archive, while the gateway runs')
     .argument('<dir>', 'a new or empty folder')
     .action(async (folder, flags) => (await load()).runBackup(folder, flags));

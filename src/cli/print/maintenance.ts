@@ -5,8 +5,9 @@ import type { BackupReport } from '../../operator/backup.js';
 import type { CrossoverTotals } from '../../operator/crossovers.js';
 import type { MoveReport } from '../../operator/move-ledger.js';
 import type { PurgeReport, SpareReason } from '../../operator/purge.js';
-import type { ClosedDay } from '../../operator/reconciliation.js';
+import type { ClosedDay, Reconciliation } from '../../operator/reconciliation.js';
 import type { RestoreReport } from '../../operator/restore.js';
+import type { Unaccounted } from '../../operator/unaccounted.js';
 import { sumOf } from '../../operator/views.js';
 import { deliveryTable } from './queries.js';
 import { abridged, clock, count, money, section, spell, table, totalsTable } from './table.js';
@@ -23,14 +24,45 @@ const SPARED: Readonly<Record<SpareReason, string>> = {
   dayNotClosed: 'with claims that no end of day has counted; run "close-day"',
 };
 
+const UNACCOUNTED: Readonly<Record<Unaccounted['reason'], (count: number) => string>> = {
+  'no-receipt': (it) => `${plural(it, 'block')} sent, with no receipt`,
+  'out-of-balance': (it) => `${plural(it, 'block')} out of balance`,
+  held: (it) => `${plural(it, 'file')} held`,
+  undelivered: (it) => `${plural(it, 'output')} undelivered or in doubt`,
+  waiting: (it) => `${plural(it, 'file')} waiting`,
+};
+
 export function printDay(day: ClosedDay, zone: Zone): string[] {
-  const { received, rejected, accepted, sent, held, test, dismissed } = day;
   const name = `${day.date}${day.sequence > 1 ? ` (close ${day.sequence})` : ''}`;
-  const parts = { '  sent': sent, '  held': held, '  test': test, '  dismissed': dismissed };
-  return [
+  return dayLines(
+    day,
     day.alreadyClosed
       ? `${name} was closed at ${clock(day.closedAt, zone)}, and nothing has come since.`
       : `Closed ${name}.`,
+  );
+}
+
+export function printReconciliation(day: Reconciliation, zone: Zone): string[] {
+  const { date, closedAt } = day;
+  return dayLines(
+    day,
+    closedAt ? `${date} was last closed at ${clock(closedAt, zone)}.` : `${date} has not been closed.`,
+  );
+}
+
+function dayLines(day: Reconciliation, state: string): string[] {
+  const { received, rejected, accepted, sent, held, test, dismissed } = day;
+  const parts = { '  sent': sent, '  held': held, '  test': test, '  dismissed': dismissed };
+  const unaccounted = table(
+    ['', 'from', '>units', '>amount'],
+    day.unaccounted.map((it) => [
+      ...[UNACCOUNTED[it.reason](it.count), it.from],
+      ...(it.units > 0 ? [count(it.units), money(it.amount)] : [null, null]),
+    ]),
+  );
+  return [
+    ...(unaccounted.length > 0 ? [...section('NOT YET ACCOUNTED FOR: see "status"', unaccounted).slice(1), ''] : []),
+    day.accountedFor ? `${state} Everything is accounted for.` : state,
     ...section(`From partners: ${plural(day.files, 'file')}`, totalsTable({ received, rejected, accepted, ...parts })),
     ...day.destinations.flatMap(({ mailbox, blocks, sent, receipted, open, outOfBalance, dismissed }) =>
       section(

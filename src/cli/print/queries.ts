@@ -106,6 +106,15 @@ export function printStatus(status: Status, zone: Zone): string[] {
     ...section('Failing deliveries: a running gateway keeps trying', deliveryTable(status.failing)),
     ...section('Held deliveries: mend the cause, then "resolve --send"', deliveryTable(status.heldDeliveries)),
     ...section('Deliveries in doubt: ask the receiver, then "resolve"', deliveryTable(status.inDoubt)),
+    ...section(
+      'Files that nobody will read',
+      rowsOf(['in', '>entries', 'such as', ''], status.unread, (it) => [
+        it.folder,
+        it.count,
+        it.names.join(', '),
+        it.why,
+      ]),
+    ),
     ...(status.needsAttention ? [] : ['', 'Nothing needs a person.']),
   ];
 }

@@ -4,11 +4,12 @@ import { editStatus, MEDIA } from '../../edits/switches.js';
 import { readSwitches } from '../../ledger/edit-switches.js';
 import { hasProviders } from '../../ledger/providers.js';
 import { readDays } from '../../operator/days.js';
+import { reconcileDate } from '../../operator/reconciliation.js';
 import { readStatus } from '../../operator/status.js';
 import type { Site } from '../../site/site.js';
 import { settle } from '../../translate/settings.js';
 import type { EditView, MailboxView } from '../api-types.js';
-import { type Answer, COUNT, optional, PATIENT_DATA, VIEWER } from './common.js';
+import { type Answer, COUNT, DATE, optional, PATIENT_DATA, VIEWER } from './common.js';
 
 export function addOverviewRoutes(app: FastifyInstance, site: () => Site): void {
   app.get<{ Querystring: { days: number } }>(
@@ -24,6 +25,18 @@ export function addOverviewRoutes(app: FastifyInstance, site: () => Site): void 
       ...(await readStatus(site())),
       series: await readDays(site(), query.days),
     }),
+  );
+
+  app.get<{ Querystring: { date?: string } }>(
+    '/api/reconciliation',
+    {
+      config: VIEWER,
+      schema: {
+        summary: "A day's reconciliation, today's by default, without closing the day",
+        querystring: optional({ date: DATE }),
+      },
+    },
+    async ({ query }): Answer<'GET /api/reconciliation'> => ({ day: await reconcileDate(site(), query.date) }),
   );
 
   app.get(

@@ -7,6 +7,7 @@ import { editsPage } from './pages/edits.js';
 import { filePage } from './pages/file.js';
 import { filesPage } from './pages/files.js';
 import { partnersPage } from './pages/partners.js';
+import { reconciliationPage } from './pages/reconciliation.js';
 import { reportsPage } from './pages/reports.js';
 import { searchPage } from './pages/search.js';
 import { todayPage } from './pages/today.js';
@@ -22,6 +23,7 @@ const PAGES: [path: RegExp, title: string, page: Page][] = [
   [/^\/files\/(\d+)$/, 'File', filePage],
   [/^\/files\/(\d+)\/view$/, 'Viewer', viewerPage],
   [/^\/files\/(\d+)\/claims\/(\d+)$/, 'Claim', claimPage],
+  [/^\/reconciliation$/, 'Reconciliation', reconciliationPage],
   [/^\/search$/, 'Search', searchPage],
   [/^\/partners$/, 'Partners', partnersPage],
   [/^\/reports$/, 'Error reports', reportsPage],

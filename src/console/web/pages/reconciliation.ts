@@ -1,11 +1,36 @@
-// What closing the day came to.
-import type { ClosedDay } from '../../../operator/reconciliation.js';
+// A day's reconciliation: on a page of its own, and as the outcome of closing the day.
+import type { ClosedDay, Reconciliation } from '../../../operator/reconciliation.js';
+import type { Unaccounted } from '../../../operator/unaccounted.js';
 import { type Child, h } from '../dom.js';
 import { count, day, dollars, plural } from '../format.js';
-import { badge, card, muted, notice, table } from '../parts.js';
+import { get, type Query } from '../http.js';
+import { badge, card, filters, heading, muted, notice, table } from '../parts.js';
 
-export function closedDay(closed: ClosedDay): Child {
-  const { received, accepted, rejected, sent, held, test, dismissed, balanced } = closed;
+const UNACCOUNTED: Record<Unaccounted['reason'], (count: number) => string> = {
+  'no-receipt': (it) => `${plural(it, 'block')} sent, with no receipt`,
+  'out-of-balance': (it) => `${plural(it, 'block')} out of balance`,
+  held: (it) => `${plural(it, 'file')} held`,
+  undelivered: (it) => `${plural(it, 'output')} undelivered or in doubt`,
+  waiting: (it) => `${plural(it, 'file')} waiting`,
+};
+
+export async function reconciliationPage(query: Query): Promise<Child> {
+  const { day: shown } = await get<{ day: Reconciliation }>('/reconciliation', query);
+  return [
+    heading('Reconciliation', day(shown.date, { dateStyle: 'full' })),
+    filters({ date: shown.date }, [['date', 'Day', 'date']]),
+    reconciliation(shown, shown.closedAt ? 'The day has been closed.' : 'The day has not been closed.'),
+  ];
+}
+
+export const closedDay = (closed: ClosedDay): Child =>
+  reconciliation(
+    closed,
+    closed.alreadyClosed ? 'Nothing has come since the last close, so nothing was sent.' : 'The day is closed.',
+  );
+
+function reconciliation(shown: Reconciliation, state: string): Child {
+  const { received, accepted, rejected, sent, held, test, dismissed, balanced, unaccounted } = shown;
   const totals = Object.entries({
     Received: received,
     Accepted: accepted,
@@ -15,7 +40,7 @@ export function closedDay(closed: ClosedDay): Child {
     Test: test,
     Dismissed: dismissed,
   });
-  for (const it of closed.destinations)
+  for (const it of shown.destinations)
     totals.push(
       [`Sent to ${it.mailbox}`, it.sent],
       [`Receipted by ${it.mailbox}`, it.receipted],
@@ -23,15 +48,27 @@ export function closedDay(closed: ClosedDay): Child {
       [`Out of balance at ${it.mailbox}`, it.outOfBalance],
       [`Dismissed at ${it.mailbox}`, it.dismissed],
     );
-  for (const it of closed.forwarded) totals.push([`Forwarded to ${it.mailbox}`, it]);
+  for (const it of shown.forwarded) totals.push([`Forwarded to ${it.mailbox}`, it]);
   return h(
     'div',
     'stack',
     notice(
-      balanced ? 'good' : 'bad',
-      closed.alreadyClosed ? 'Nothing has come since the last close, so nothing was sent.' : 'The day is closed.',
+      shown.accountedFor ? 'good' : balanced ? 'warn' : 'bad',
+      unaccounted.length > 0 && 'Not everything is accounted for yet. ',
+      state,
       !balanced && ' It does not balance.',
+      shown.accountedFor && ' Everything is accounted for.',
     ),
+    unaccounted.length > 0 &&
+      card(
+        'Not yet accounted for',
+        table(unaccounted, '', [
+          ['What', (it) => UNACCOUNTED[it.reason](it.count)],
+          ['From', (it) => it.from],
+          ['Units', (it) => it.units > 0 && count(it.units), 'number'],
+          ['Amount', (it) => it.units > 0 && dollars(it.amount), 'number'],
+        ]),
+      ),
     card(
       'Reconciliation',
       [
@@ -40,7 +77,7 @@ export function closedDay(closed: ClosedDay): Child {
           ['Units', ([, it]) => count(it.units), 'number'],
           ['Amount', ([, it]) => dollars(it.amount), 'number'],
         ]),
-        table(closed.checks, '', [
+        table(shown.checks, '', [
           ['Check', (it) => it.equation, 'prose'],
           [
             'Result',
@@ -52,7 +89,7 @@ export function closedDay(closed: ClosedDay): Child {
           ],
         ]),
       ],
-      muted(`${day(closed.date)}, close ${closed.sequence} · ${plural(closed.files, 'file')}`),
+      muted(`${day(shown.date)}${shown.sequence ? `, close ${shown.sequence}` : ''} · ${plural(shown.files, 'file')}`),
     ),
   );
 }

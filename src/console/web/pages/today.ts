@@ -50,6 +50,11 @@ function issuesOf(status: TodayResponse): Issue[] {
     ...status.failing.map(delivery('failing-delivery')),
     ...status.heldDeliveries.map(delivery('held-delivery')),
     ...status.inDoubt.map(delivery('in-doubt')),
+    ...status.unread.map((it) => ({
+      flag: badge('unread', 'bad'),
+      subject: it.folder,
+      why: `${it.names.join(', ')}${it.count > it.names.length ? ` and ${count(it.count - it.names.length)} more` : ''}: ${it.why}`,
+    })),
   ];
 }
 
