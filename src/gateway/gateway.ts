@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { engineOf, isLedgerOutage } from '../ledger/engine.js';
+import { keepAcceptedConfig } from '../site/accepted-config.js';
 import { describeError, type Logger } from '../site/log.js';
-import { logStrayFolders, mailboxesOf, makeMailboxes } from '../site/mailboxes.js';
+import { markNewMailboxes } from '../site/mailbox-marks.js';
+import { logStrayFolders, mailboxesOf } from '../site/mailboxes.js';
 import type { Site } from '../site/site.js';
 import { settle } from '../translate/settings.js';
 import { isDiskFull, makeFolder } from '../transport/durable.js';
 import { logInactiveEdits } from './inactive-edits.js';
+import { InboundCheck } from './inbound-check.js';
 import { nextConfig } from './reload.js';
 import { Attempts } from './scheduling/attempts.js';
 import type { Cluster, RunMode, WorkSite } from './scheduling/cluster.js';
@@ -127,15 +130,20 @@ export class Gateway {
     if (!this.started) {
       await logInactiveEdits(settle(config), this.log);
       await logStrayFolders(config, this.log);
-      await Promise.all([makeMailboxes(config), makeFolder(config.archive)]);
+      await Promise.all([markNewMailboxes(this.site), makeFolder(config.archive)]);
       // A node does so in its loop, each time that another has gone.
       if (cluster.node === undefined) await workLoop.housekeeping.cleanUpAfterDeadNodes();
       await this.startServices(mode, startHttp);
+      if (mode !== 'catch-up') await this.keepConfig();
       this.started = true;
       this.log.info({ mailboxes: mailboxesOf(config).length }, 'gateway started');
     }
+    const inboundCheck = new InboundCheck(context);
+    if (mode === 'once') await inboundCheck.runIfDue();
     await workLoop
       .loop(async () => {
+        // Not waited for, since a share that hangs must not hold up the other mailboxes.
+        if (mode === 'serve') void inboundCheck.runIfDue();
         if (this.reloadWanted && performance.now() >= this.reloadAt) await this.reconfigure(cluster, workLoop);
       })
       .catch((error) => {
@@ -163,16 +171,25 @@ export class Gateway {
     if (startHttp) this.services.push(await startHttp(live, onUpload));
   }
 
+  /** The copy is only for `status`, so the gateway runs without it. */
+  private async keepConfig(): Promise<void> {
+    await keepAcceptedConfig(this.site.config).catch((error) =>
+      this.log.warn({ cause: describeError(error) }, 'no copy of the configuration could be kept in var'),
+    );
+  }
+
   private async reconfigure(cluster: Cluster, workLoop: WorkLoop): Promise<void> {
     this.reloadWanted = false;
     try {
-      const config = await nextConfig(this.site.config);
+      const config = nextConfig(this.site.config);
       const site = { config, ledger: this.site.ledger };
+      await markNewMailboxes(site);
       await cluster.reconfigure(site);
       await workLoop.reconfigure(config);
       this.site = site;
       this.log.level = config.logLevel;
       for (const service of this.services) service.reload?.();
+      await this.keepConfig();
       await this.incidents.clear('reload');
       this.log.info({ mailboxes: mailboxesOf(config).length }, 'configuration reloaded');
     } catch (error) {

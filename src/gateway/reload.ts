@@ -2,7 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { type Config, readConfig } from '../config/config.js';
-import { mailboxesOf, makeMailboxes } from '../site/mailboxes.js';
+import { mailboxesOf } from '../site/mailboxes.js';
 import { settingsOf } from '../site/remotes.js';
 import { settle } from '../translate/settings.js';
 
@@ -15,14 +15,13 @@ const fixedAtStart = ({ database, archive, sftp, http }: Config): Record<string,
   http: [http?.host, http?.port, http?.proxies, http?.tls === undefined],
 });
 
-/** The file as it is now, with its mailboxes made. Throws if it cannot replace the running one. */
-export async function nextConfig(running: Config): Promise<Config> {
+/** The file as it is now. Throws if it cannot replace the running one. */
+export function nextConfig(running: Config): Config {
   const next = readConfig(running.path);
   const before = fixedAtStart(running);
   for (const [key, value] of Object.entries(fixedAtStart(next)))
     if (!isDeepStrictEqual(value, before[key])) throw next.refuse([key], 'this change needs a restart');
   settle(next);
-  await makeMailboxes(next);
   return next;
 }
 

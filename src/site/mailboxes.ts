@@ -27,14 +27,20 @@ export const inboundFolder = (config: Config, mailbox: string): string => join(c
 export const outboundFolder = (config: Config, mailbox: string): string => join(config.root, 'outbound', mailbox);
 
 /** A folder that exists keeps the mode that its owner gave it. */
-export async function makeMailboxes(config: Config): Promise<void> {
-  for (const { name } of mailboxesOf(config)) {
-    for (const folder of [inboundFolder(config, name), outboundFolder(config, name)]) {
-      if (await exists(folder)) continue;
-      await makeFolder(folder, config.groupAccess ? 0o750 : 0o700);
-      if (config.groupAccess) await chmod(folder, 0o770);
-    }
-  }
+export async function makeMailboxFolder(config: Config, folder: string): Promise<void> {
+  if (await exists(folder)) return;
+  await makeFolder(folder, config.groupAccess ? 0o750 : 0o700);
+  if (config.groupAccess) await chmod(folder, 0o770);
+}
+
+/** Where there is a ledger, see mailbox-marks.ts: a folder that is missing may be one that is not mounted. */
+export async function makeMailboxes(
+  config: Config,
+  names = mailboxesOf(config).map(({ name }) => name),
+): Promise<void> {
+  for (const name of names)
+    for (const folder of [inboundFolder(config, name), outboundFolder(config, name)])
+      await makeMailboxFolder(config, folder);
 }
 
 /** Whoever drops a file under a mistyped name would otherwise wait for ever, and never learn why. */

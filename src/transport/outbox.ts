@@ -54,6 +54,8 @@ export class FolderOutbox implements Outbox {
     readonly folder: string,
     private readonly fileMode: number,
     private readonly node?: number,
+    /** Throws if the folder is not the one that it should be, as under a mount point. */
+    private readonly checkFolder?: () => Promise<void>,
   ) {}
 
   async stage(content: Content): Promise<string> {
@@ -92,8 +94,9 @@ export class FolderOutbox implements Outbox {
     return rename(join(this.folder, staged), join(this.folder, name));
   }
 
-  sync(): Promise<void> {
-    return syncFolder(this.folder);
+  async sync(): Promise<void> {
+    await this.checkFolder?.();
+    await syncFolder(this.folder);
   }
 
   discard(staged: string): Promise<void> {

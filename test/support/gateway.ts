@@ -12,7 +12,7 @@ import { openSite } from '../../src/site/site.js';
 import { overwrite } from './flat.js';
 import { testLedger } from './ledger.js';
 import { CLI } from './run.js';
-import { workspace } from './workspace.js';
+import { isMark, workspace } from './workspace.js';
 
 export const SETTINGS = {
   settleMs: 0,
@@ -107,10 +107,10 @@ export async function gatewaySite(settings = {}) {
       return Object.assign(running, { logs: (text) => until(() => running.output.includes(text)) });
     },
 
-    /** Every file under a folder, hidden or not. */
+    /** Every file under a folder, hidden or not, apart from the gateway's marks. */
     filesIn: (folder) =>
       readdirSync(path(folder), { recursive: true, withFileTypes: true })
-        .filter((entry) => entry.isFile())
+        .filter((entry) => entry.isFile() && !isMark(entry.name))
         .map((entry) => `${entry.parentPath}/${entry.name}`),
 
     original(id) {

@@ -2,6 +2,9 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { claimgate, scratch, spawnClaimgate } from './run.js';
 
+/** The dot files that the gateway keeps in its folders, which are nobody's input or output. */
+export const isMark = (name) => ['.claimgate-mailbox', '.claimgate-archive', '.arrival.json'].includes(name);
+
 /** A scratch folder that holds `files`, and the command to run in it. Its arguments are split at spaces. */
 export function workspace(files = {}) {
   const cwd = scratch();
@@ -14,7 +17,10 @@ export function workspace(files = {}) {
     path,
     run: (args, options) => claimgate(args.split(' ').filter(Boolean), { cwd, ...options }),
     spawn: (args, options) => spawnClaimgate(args.split(' ').filter(Boolean), { cwd, ...options }),
-    list: (folder = '.') => readdirSync(path(folder)).sort(),
+    list: (folder = '.') =>
+      readdirSync(path(folder))
+        .filter((name) => !isMark(name))
+        .sort(),
     read: (name) => readFileSync(path(name), 'latin1'),
   };
 }

@@ -8,19 +8,34 @@ import { Gateway, type StartService } from '../../gateway/gateway.js';
 import { watchConfig } from '../../gateway/reload.js';
 import type { RunMode } from '../../gateway/scheduling/cluster.js';
 import { isLedgerOutage, isPostgresUrl } from '../../ledger/engine.js';
+import { openExistingLedger } from '../../ledger/open.js';
+import type { Ledger } from '../../ledger/schema.js';
 import { describeError, type Logger, openLog } from '../../site/log.js';
+import { makeNewMailboxes } from '../../site/mailbox-marks.js';
 import { inboundFolder, makeMailboxes } from '../../site/mailboxes.js';
 import { openSite, type Site } from '../../site/site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
 
 export async function runInit(folder: string): Promise<void> {
   const { config, created } = await init(folder);
-  await makeMailboxes(config);
+  await (created ? makeMailboxes(config) : makeUnusedMailboxes(config));
   const [partner] = Object.keys(config.partners);
   const lines = [created ? `wrote ${config.path}` : `kept ${config.path}, which was there already`];
   const run = folder === '.' ? 'claimgate run' : `claimgate run --config ${config.path}`;
   if (partner) lines.push(`Start "${run}", and drop a file into ${relative('.', inboundFolder(config, partner))}`);
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+/** `init` runs before each start in the container, and must not make a folder where a volume is yet to be mounted. */
+async function makeUnusedMailboxes(config: Config): Promise<void> {
+  let ledger: Ledger | undefined;
+  try {
+    ledger = await openExistingLedger(ledgerLocation(config));
+  } catch {
+    // "run" makes them, or says what is wrong with the ledger.
+    return;
+  }
+  await (ledger ? makeNewMailboxes({ config, ledger }) : makeMailboxes(config)).finally(() => ledger?.destroy());
 }
 
 /** A node that starts while PostgreSQL is away waits for it, as one that is running does. */

@@ -23,7 +23,7 @@ export async function runPartnerAdd(name: string, flags: PartnerFlags): Promise<
     sshKeys: flags.key?.flatMap(keysIn),
     passwordHash: flags.passwordStdin ? await hashPassword(await readPassword()) : undefined,
   });
-  await makeMailboxes(config);
+  await makeMailboxes(config, [name]);
   process.stdout.write(`${printable(`added ${name} to ${config.path}, with ${inboundFolder(config, name)}`)}\n`);
 }
 

@@ -1,22 +1,26 @@
 // Where a mailbox's deliveries go: its outbound folder, or the server that it pushes to.
 import type { Config } from '../../config/config.js';
 import { UsageError } from '../../core/errors.js';
+import { requireInPlace } from '../../site/mailbox-marks.js';
 import { mailboxesOf, outboundFolder } from '../../site/mailboxes.js';
 import { connectTo, settingsOf } from '../../site/remotes.js';
 import type { Outbox } from '../../transport/outbox.js';
 import { FolderOutbox } from '../../transport/outbox.js';
 import type { WorkSite } from '../scheduling/cluster.js';
 
-export function folderOutbox({ config, node }: WorkSite, mailbox: string): FolderOutbox {
-  return new FolderOutbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600, node);
+export function folderOutbox(site: WorkSite, mailbox: string): FolderOutbox {
+  const { config, node } = site;
+  const check = (): Promise<void> => requireInPlace(site, { side: 'outbound', mailbox });
+  return new FolderOutbox(outboundFolder(config, mailbox), config.groupAccess ? 0o660 : 0o600, node, check);
 }
 
 export async function openOutbox(site: WorkSite, mailbox: string, signal: AbortSignal): Promise<Outbox> {
   const settings = settingsOf(site.config, mailbox);
   // Its folder may still be there, with nobody to read it.
   if (!settings) throw new UsageError(`${mailbox} is no longer in the configuration`);
-  if (!settings.push) return folderOutbox(site, mailbox);
-  return (await connectTo(site.config, mailbox, 'push', { signal })).outbox;
+  if (settings.push) return (await connectTo(site.config, mailbox, 'push', { signal })).outbox;
+  await requireInPlace(site, { side: 'outbound', mailbox });
+  return folderOutbox(site, mailbox);
 }
 
 export function pushedMailboxes(config: Config): string[] {

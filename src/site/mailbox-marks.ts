@@ -1,0 +1,116 @@
+// A volume that is not mounted looks like an empty or missing folder, and would swallow deliveries. So each mailbox
+// folder is made and marked only once, and the ledger remembers that.
+import { stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Config } from '../config/config.js';
+import { UsageError } from '../core/errors.js';
+import { exists, ignoring, syncFolder } from '../transport/durable.js';
+import { readBinding, writeBinding } from './bindings.js';
+import { mailboxesOf, makeMailboxFolder } from './mailboxes.js';
+import type { Site } from './site.js';
+
+export const MAILBOX_MARK = '.claimgate-mailbox';
+
+export interface MailboxFolder {
+  readonly side: 'inbound' | 'outbound';
+  readonly mailbox: string;
+}
+
+const nameOf = ({ side, mailbox }: MailboxFolder): string => `${side}/${mailbox}`;
+const pathOf = (config: Config, folder: MailboxFolder): string => join(config.root, nameOf(folder));
+
+const foldersOf = (config: Config): MailboxFolder[] =>
+  mailboxesOf(config).flatMap(({ name }) =>
+    (['inbound', 'outbound'] as const).map((side) => ({ side, mailbox: name })),
+  );
+
+/** Empty where the disk keeps no birth time, since an inode's number alone is used again. */
+async function identityOf(path: string): Promise<string> {
+  const stats = await stat(path, { bigint: true }).catch(() => undefined);
+  return stats?.birthtimeNs ? `${stats.ino}/${stats.birthtimeNs}` : '';
+}
+
+const hasMark = (path: string): Promise<boolean> => exists(join(path, MAILBOX_MARK)).catch(() => false);
+
+/** Whether the folder is the one that was marked, or has not been marked yet. */
+async function isInPlace({ config, ledger }: Site, folder: MailboxFolder): Promise<boolean> {
+  const path = pathOf(config, folder);
+  // Any other fault, such as a folder that may not be read, is better told in its own words.
+  if (await exists(join(path, MAILBOX_MARK))) return true;
+  const marked = await readBinding(ledger, nameOf(folder));
+  // A consumer that empties its folder may take the mark too.
+  return marked === undefined || (marked !== '' && marked === (await identityOf(path)));
+}
+
+export async function requireInPlace(site: Site, folder: MailboxFolder): Promise<void> {
+  if (await isInPlace(site, folder)) return;
+  const name = nameOf(folder);
+  throw new UsageError(
+    `${name} is missing, or is not the folder that was in use. Mount its volume; or, if the folder is meant to be new, create the empty file ${name}/${MAILBOX_MARK}`,
+  );
+}
+
+/** For a ledger from before folders were marked. A site with no outbound folder at all has no mount point there. */
+async function wasUsed({ config, ledger }: Site, { side, mailbox }: MailboxFolder): Promise<boolean> {
+  if (!(await exists(join(config.root, 'outbound')))) return false;
+  const files = ledger.selectFrom('files').select('id').where('mailbox', '=', mailbox);
+  const deliveries = ledger.selectFrom('deliveries').select('id').where('mailbox', '=', mailbox);
+  return (await (side === 'inbound' ? files.limit(1) : deliveries.limit(1)).execute()).length > 0;
+}
+
+/** The folders that the ledger has never known, and those that it knew before they had marks and that are missing. */
+async function sortUnmarked(site: Site): Promise<Record<'fresh' | 'missing', MailboxFolder[]>> {
+  const sorted: Record<'fresh' | 'missing', MailboxFolder[]> = { fresh: [], missing: [] };
+  for (const folder of foldersOf(site.config)) {
+    if ((await readBinding(site.ledger, nameOf(folder))) !== undefined) continue;
+    const isMissing = !(await exists(pathOf(site.config, folder))) && (await wasUsed(site, folder));
+    sorted[isMissing ? 'missing' : 'fresh'].push(folder);
+  }
+  return sorted;
+}
+
+async function mark({ config, ledger }: Site, folder: MailboxFolder): Promise<void> {
+  const path = pathOf(config, folder);
+  await makeMailboxFolder(config, path);
+  await writeFile(join(path, MAILBOX_MARK), '', { flag: 'wx', mode: config.groupAccess ? 0o660 : 0o600 }).catch(
+    ignoring('EEXIST'),
+  );
+  await syncFolder(path);
+  await writeBinding(ledger, nameOf(folder), await identityOf(path));
+}
+
+/** Makes the folders of mailboxes that are new, and leaves the marking to the gateway. */
+export async function makeNewMailboxes(site: Site): Promise<void> {
+  for (const folder of (await sortUnmarked(site)).fresh)
+    await makeMailboxFolder(site.config, pathOf(site.config, folder));
+}
+
+/** Makes and marks the folders of mailboxes that are new. */
+export async function markNewMailboxes(site: Site): Promise<void> {
+  const { config, ledger } = site;
+  const { fresh, missing } = await sortUnmarked(site);
+  for (const folder of missing) await writeBinding(ledger, nameOf(folder), '');
+  for (const folder of fresh) {
+    await makeMailboxFolder(config, pathOf(config, folder));
+    // One broken folder must not stop the others. It gets a notice when it is used, and its mark at the next start.
+    await mark(site, folder).catch(ignoring('ENOTDIR', 'ENOENT', 'EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT'));
+  }
+  // A person may have marked a new folder in place of the old one.
+  for (const folder of foldersOf(config)) {
+    const path = pathOf(config, folder);
+    const identity = (await hasMark(path)) && (await identityOf(path));
+    if (identity && identity !== (await readBinding(ledger, nameOf(folder))))
+      await writeBinding(ledger, nameOf(folder), identity);
+  }
+}
+
+/** For a restore onto a new machine. Gives the names of the folders that it made or marked. */
+export async function markAllMailboxes(site: Site): Promise<string[]> {
+  const marked: string[] = [];
+  for (const folder of foldersOf(site.config)) {
+    if (await hasMark(pathOf(site.config, folder))) continue;
+    await mark(site, folder);
+    marked.push(nameOf(folder));
+  }
+  return marked;
+}
