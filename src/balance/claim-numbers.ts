@@ -7,6 +7,7 @@ export type ClaimsSystem = 'FISS' | 'MCS' | 'VMS';
 /** Of the longest, which is FISS's. */
 export const CLAIM_NUMBER_BYTES = 23;
 const MCS_FIRST_REGION = 11;
+const MCS_BYTES = 13;
 
 export function claimsSystemOf(kind: string, receiver: string): ClaimsSystem {
   if (kind === '837I') return 'FISS';
@@ -25,4 +26,10 @@ export function claimControlNumber(system: ClaimsSystem, received: Stamp, count:
   if (region > 99) throw new RangeError("the day's claim control numbers have run out");
   if (system === 'FISS') return `2${day}${pad(count, 8)}000000000`;
   return system === 'VMS' ? `${day}0${pad(count, 8)}` : `${region}${day}${pad(count % 1e6, 6)}`;
+}
+
+/** The `count` that a claim control number was made from. */
+export function countOfClaimNumber(number: string): number {
+  if (number.length !== MCS_BYTES) return Number(number.slice(6, 14));
+  return (Number(number.slice(0, 2)) - MCS_FIRST_REGION) * 1e6 + Number(number.slice(7));
 }

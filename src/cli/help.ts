@@ -5,7 +5,7 @@ const GROUPS = {
   'Set up and run a gateway:': 'init run connect partner user token simulate',
   'Look things up:': 'status files show claim coverage audit crossovers report',
   "The day's work:": 'replay dismiss resubmit reconcile close-day resolve',
-  'Upkeep:': 'verify backup restore move-ledger purge',
+  'Upkeep:': 'verify backup restore recover move-ledger purge',
   'What claims are checked against:': 'codes providers edits',
 };
 

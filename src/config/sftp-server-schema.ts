@@ -5,8 +5,10 @@ import { isPasswordHash } from './passwords.js';
 const count = z.int().min(1);
 const milliseconds = count.max(86_400_000);
 
+export const DEFAULT_HOST_KEY = 'var/ssh_host_key';
+
 export const sftpServerKeys = {
-  hostKey: z.string().min(1, 'expected a path').default('var/ssh_host_key'),
+  hostKey: z.string().min(1, 'expected a path').default(DEFAULT_HOST_KEY),
   maxConnections: count.default(100),
   maxConnectionsPerAddress: count.default(20),
   maxLoginAttempts: count.default(6),

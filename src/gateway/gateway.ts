@@ -6,9 +6,10 @@ import { markNewMailboxes } from '../site/mailbox-marks.js';
 import { logStrayFolders, mailboxesOf } from '../site/mailboxes.js';
 import type { Site } from '../site/site.js';
 import { settle } from '../translate/settings.js';
-import { isDiskFull, makeFolder } from '../transport/durable.js';
+import { isDiskFull } from '../transport/durable.js';
 import { logInactiveEdits } from './inactive-edits.js';
-import { InboundCheck } from './inbound-check.js';
+import { InboundCheck } from './intake/inbound-check.js';
+import { openArchive } from './lost-work/open-archive.js';
 import { nextConfig } from './reload.js';
 import { Attempts } from './scheduling/attempts.js';
 import type { Cluster, RunMode, WorkSite } from './scheduling/cluster.js';
@@ -130,7 +131,8 @@ export class Gateway {
     if (!this.started) {
       await logInactiveEdits(settle(config), this.log);
       await logStrayFolders(config, this.log);
-      await Promise.all([markNewMailboxes(this.site), makeFolder(config.archive)]);
+      await openArchive(this.site, this.log);
+      await markNewMailboxes(this.site);
       // A node does so in its loop, each time that another has gone.
       if (cluster.node === undefined) await workLoop.housekeeping.cleanUpAfterDeadNodes();
       await this.startServices(mode, startHttp);

@@ -6,10 +6,12 @@ import { freeDismissedClaims } from '../gateway/commit/repeated-claims.js';
 import { hasUnsentNotices, sendNotices } from '../gateway/handlers/error-report/notices.js';
 import { queueDelivery, recordEvent } from '../ledger/records.js';
 import { type BlockRow, type FileRow, type Ledger, NEVER_DUE } from '../ledger/schema.js';
+import { setAsideLostRuns } from '../site/archive-survey.js';
 import { amendCtr, ctrOf, settleFileState } from '../site/blocks.js';
 import { deliveryName } from '../site/outputs.js';
 import type { Site } from '../site/site.js';
 import { findFile } from './files.js';
+import { countRestoredAsSent, dismissRestoredBlock } from './restore/restored-blocks.js';
 import {
   type BlockView,
   type DeliveryView,
@@ -35,6 +37,7 @@ export function replayFile({ config, ledger }: Site, id: number, actor: string, 
     const refusal = whyNotReplay(file);
     if (refusal) throw new UsageError(`file ${id} cannot be replayed: ${refusal}`);
     if (force) await approveRepeats(within, id, actor);
+    if (file.hold === 'restored' || file.in_doubt) await setAsideLostRuns(config.archive, file);
     await recordEvent(within, id, 'replayed', file.hold ? `it was held as ${file.hold}` : 'it was rejected', actor);
     const update = within.updateTable('files').where('id', '=', id);
     if (!(await lacksOnlyNotices(within, file))) return void (await update.set({ pending: 1 }).execute());
@@ -87,6 +90,8 @@ export async function dismiss({ config, ledger }: Site, id: string, reason: stri
   return ledger.transaction().execute(async (within) => {
     const update = within.updateTable('blocks').set({ state: 'dismissed', hold: null }).returningAll();
     if (!isFileId(id)) {
+      const restored = await dismissRestoredBlock({ config, ledger: within }, id, why, actor);
+      if (restored) return { file: null, blocks: [viewBlock(config, restored)] };
       const [block] = await unconfirmedBlocks(within, id, 'dismissed');
       await recordEvent(within, block.file_id, 'dismissed', `block ${id}, which was ${block.state}: ${why}`, actor);
       return {
@@ -100,6 +105,7 @@ export async function dismiss({ config, ledger }: Site, id: string, reason: stri
       throw new UsageError(
         `file ${id} cannot be dismissed: it is not held. To close a block, give its id, such as ${id}-1`,
       );
+    await countRestoredAsSent({ config, ledger: within }, file);
     const blocks = await update.where('file_id', '=', file.id).where('state', '=', 'held').execute();
     await within.updateTable('files').set({ state: 'dismissed', hold: null }).where('id', '=', file.id).execute();
     // Claims that went nowhere cannot be doubled, so they may be sent again, rightly addressed.

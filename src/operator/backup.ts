@@ -2,6 +2,8 @@
 import { open, readdir, writeFile } from 'node:fs/promises';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { sql } from 'kysely';
+import type { Config } from '../config/config.js';
+import { DEFAULT_HOST_KEY } from '../config/sftp-server-schema.js';
 import { UsageError } from '../core/errors.js';
 import { copyLedger } from '../ledger/copy.js';
 import { engineOf, readSnapshot } from '../ledger/engine.js';
@@ -10,12 +12,20 @@ import { recordEvent } from '../ledger/records.js';
 import type { Ledger } from '../ledger/schema.js';
 import { openSqlite } from '../ledger/sqlite.js';
 import { folderOf } from '../site/archive.js';
+import { ARCHIVE_BINDING } from '../site/archive-binding.js';
+import { readBinding } from '../site/bindings.js';
 import { type Checksum, checksumOf, copyChecked } from '../site/checksums.js';
 import type { Site } from '../site/site.js';
 import { exists, ignoring, makeFolder, syncFile, syncFolder } from '../transport/durable.js';
 import { withMaintenanceLock } from './locks.js';
 
-export const BACKUP = { ledger: 'ledger.db', archive: 'archive', sums: 'SHA256SUMS', label: 'backup.json' } as const;
+export const BACKUP = {
+  ledger: 'ledger.db',
+  archive: 'archive',
+  hostKey: 'ssh_host_key',
+  sums: 'SHA256SUMS',
+  label: 'backup.json',
+} as const;
 
 /** Written last, so a backup that has one is whole. */
 export interface BackupLabel {
@@ -23,7 +33,12 @@ export interface BackupLabel {
   readonly takenAt: string;
   /** Of SHA256SUMS. */
   readonly sha256: string;
+  /** What binds the ledger to its archive, once a gateway has done that. */
+  readonly archiveId?: string;
 }
+
+/** Where the key is, or would be if SFTP were on. */
+export const hostKeyPath = ({ root, sftp }: Config): string => resolve(root, sftp?.hostKey ?? DEFAULT_HOST_KEY);
 
 export interface BackupReport {
   readonly folder: string;
@@ -31,6 +46,8 @@ export interface BackupReport {
   /** The archive's files that were copied, and their size with the ledger's. */
   readonly files: number;
   readonly bytes: number;
+  /** Whether there was an SSH host key to copy. */
+  readonly hostKey: boolean;
   /** What the archive has lost, or no longer has as the ledger recorded it. The backup has the rest. */
   readonly damaged: readonly {
     readonly fileId: number;
@@ -62,10 +79,11 @@ export async function backUp(site: Site, target: string, actor: string): Promise
     await writeFile(snapshot, '', { flag: 'wx', mode: 0o600 });
     await takeSnapshot(ledger, snapshot);
     await syncFile(snapshot);
-    const copied = await copyArchive(config.archive, folder);
+    const copied = await copyArchive(config, folder);
     const label: BackupLabel = {
       format: 1,
       takenAt,
+      archiveId: await readBinding(ledger, ARCHIVE_BINDING),
       sha256: ((await checksumOf(join(folder, BACKUP.sums))) as Checksum).sha256,
     };
     await writeFile(join(folder, BACKUP.label), `${JSON.stringify(label)}\n`, { mode: 0o600, flush: true });
@@ -94,7 +112,9 @@ async function takeSnapshot(ledger: Ledger, path: string): Promise<void> {
   }
 }
 
-async function copyArchive(archive: string, folder: string): Promise<Omit<BackupReport, 'folder' | 'takenAt'>> {
+async function copyArchive(config: Config, folder: string): Promise<Omit<BackupReport, 'folder' | 'takenAt'>> {
+  const { archive } = config;
+  const hostKey = await exists(hostKeyPath(config));
   const snapshot = join(folder, BACKUP.ledger);
   const ledger = (await checksumOf(snapshot)) as Checksum;
   const damaged: BackupReport['damaged'][number][] = [];
@@ -114,11 +134,16 @@ async function copyArchive(archive: string, folder: string): Promise<Omit<Backup
       files++;
       bytes += copy.bytes;
     }
+    if (hostKey) {
+      // Partners have pinned it, and would refuse a restored gateway that had another.
+      const { sha256 } = await copyChecked(hostKeyPath(config), join(folder, BACKUP.hostKey));
+      await sums.writeFile(`${sha256}  ${BACKUP.hostKey}\n`);
+    }
     await sums.sync();
   } finally {
     await sums.close();
   }
-  return { files, bytes, damaged };
+  return { files, bytes, hostKey, damaged };
 }
 
 /** Read without openLedger, which would write to the snapshot. */

@@ -66,6 +66,8 @@ async function hasEvent(ledger: Ledger, detail: string): Promise<boolean> {
 
 export async function refuseUnlessUnused(ledger: Ledger, name: string): Promise<void> {
   if ((await liveNodes(ledger)).length > 0) throw new UsageError(`a gateway is running on ${name}; stop it first`);
+  // A gateway that started and did no work leaves only these. The caller's transaction puts them back on a refusal.
+  await ledger.deleteFrom('bindings').execute();
   if (!(await isEmpty(ledger)))
     throw new UsageError(`${name} holds a ledger already, and claimgate overwrites nothing; create an empty database`);
 }

@@ -1,6 +1,7 @@
 // What the gateway is doing, and what needs a person.
 import { readdir } from 'node:fs/promises';
 import { NEVER_DUE } from '../ledger/schema.js';
+import { findMismatch, findWrongArchive } from '../site/archive-binding.js';
 import { inboundFolder, mailboxesOf } from '../site/mailboxes.js';
 import type { Site } from '../site/site.js';
 import type { Today } from './days.js';
@@ -50,6 +51,7 @@ export async function readStatus(site: Site, configFault?: string): Promise<Stat
   const causes = await explainHolds(ledger, held);
   const outOfBalance = await blocks.where('state', '=', 'out-of-balance').execute();
   const overdue = await open.where('sent_at', '<=', receiptCutoff(config)).execute();
+  const running = await isGatewayRunning(site);
   const attention = {
     held: held.map((row) => ({ ...viewFile(row), why: causes.get(row.id) ?? '' })),
     outOfBalance: outOfBalance.map((row) => viewBlock(config, row)),
@@ -59,6 +61,8 @@ export async function readStatus(site: Site, configFault?: string): Promise<Stat
     inDoubt: (await deliveries.where('in_doubt', '=', 1).execute()).map(viewDelivery),
     notices: [
       ...noticeOf('configuration', configFault),
+      // A gateway that runs has had its ledger checked, and only its archive can have gone since.
+      ...noticeOf('archive', await (running ? findWrongArchive(site) : findMismatch(site))),
       ...(await ledger.selectFrom('notices').selectAll().orderBy('since').orderBy('name').execute()),
     ],
     unread: await findUnread(config),
@@ -71,7 +75,7 @@ export async function readStatus(site: Site, configFault?: string): Promise<Stat
   ]);
   const [files, outputs, receipts] = counts.map((row) => Number(row.count));
   return {
-    running: await isGatewayRunning(site),
+    running,
     nodes: await liveNodes(ledger),
     needsAttention: Object.values(attention).some((list) => list.length > 0),
     waiting: { inbound: await countInbound(site), files, deliveries: outputs, receipts },

@@ -47,11 +47,13 @@ export async function archiveOriginal(
     await makeFolder(dirname(folder));
     const isFirst = await rename(draft, folder).then(() => true, ignoring('ENOTEMPTY', 'EEXIST'));
     await syncFolder(dirname(folder));
-    return isFirst ? original : await withPlainFile(originalPath(archive, token), measure);
+    return isFirst ? original : await measureOriginal(originalPath(archive, token));
   } finally {
     await rm(draft, { recursive: true, force: true });
   }
 }
+
+export const measureOriginal = (path: string): Promise<Original> => withPlainFile(path, measure);
 
 function copyInto(folder: string, source: Buffer): Promise<Original> {
   return withPlainFile(source, async (from, size) => {

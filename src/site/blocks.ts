@@ -1,6 +1,10 @@
 import { Ctr, ctrLayout } from '../balance/ctr.js';
-import type { Hold, Ledger } from '../ledger/schema.js';
+import type { Config } from '../config/config.js';
+import { recordEvent } from '../ledger/records.js';
+import type { BlockRow, Hold, Ledger } from '../ledger/schema.js';
 import { writeFields } from '../records/record.js';
+import { routeToSystem } from './routing.js';
+import { localDate } from './site.js';
 
 export const ctrOf = (text: string): Ctr => new Ctr(Buffer.from(text, 'latin1'), 0);
 
@@ -22,10 +26,34 @@ export async function settleFileState(
     .orderBy('ordinal')
     .executeTakeFirst();
   const hold = own ?? block?.hold ?? undefined;
-  await ledger
+  const file = await ledger
     .updateTable('files')
     .set({ state: hold ? 'held' : 'done', hold: hold ?? null })
     .where('id', '=', fileId)
-    .execute();
+    .returning('in_doubt')
+    .executeTakeFirst();
+  if (file?.in_doubt) await doubtDeliveries(ledger, fileId);
   return hold;
+}
+
+/** A ledger that is lost may have sent the same outputs already, so only a person can let them go. */
+async function doubtDeliveries(ledger: Ledger, fileId: number): Promise<void> {
+  const doubted = await ledger
+    .updateTable('deliveries')
+    .set({ state: 'delivered', in_doubt: 1 })
+    .where('file_id', '=', fileId)
+    .where('state', '=', 'pending')
+    .where('staged_as', 'is', null)
+    .returning(['id', 'mailbox'])
+    .execute();
+  for (const { id, mailbox } of doubted)
+    await recordEvent(ledger, fileId, 'in-doubt', `delivery ${id} to ${mailbox} may have gone before the restore`);
+}
+
+/** The claims system that a held block would go to today. */
+export function systemFor(
+  config: Config,
+  { kind, receiver, usage }: Pick<BlockRow, 'kind' | 'receiver' | 'usage'>,
+): string | undefined {
+  return routeToSystem(config, kind, receiver, usage, localDate(config, new Date()))?.system;
 }

@@ -12,12 +12,11 @@ import { explainHolds } from '../../operator/holds.js';
 import { moveLedger } from '../../operator/move-ledger.js';
 import { purge } from '../../operator/purge.js';
 import { closeAndReconcile, reconcileDate } from '../../operator/reconciliation.js';
-import { restore } from '../../operator/restore.js';
 import { readStatus } from '../../operator/status.js';
 import { viewFile } from '../../operator/views.js';
 import type { Site } from '../../site/site.js';
 import { actor } from '../common/actor.js';
-import { atSite, atSiteToRead } from '../common/at-site.js';
+import { atSite, atSiteToAct, atSiteToRead } from '../common/at-site.js';
 import { EXIT_ACCEPTED, EXIT_REJECTED } from '../common/exit.js';
 import type { SiteFlags } from '../common/options.js';
 import { print as printResult } from '../common/output.js';
@@ -29,10 +28,10 @@ import {
   printMove,
   printPurge,
   printReconciliation,
+  printRecovery,
   printRestore,
 } from '../print/maintenance.js';
 import { blockTable, printClaims, printFile, printFiles, printStatus, stateOf } from '../print/queries.js';
-
 import { section, totalsTable } from '../print/table.js';
 
 const STILL_QUEUED = 'The work is queued, and not done yet; "claimgate status" says what it waits for.';
@@ -95,7 +94,7 @@ export function runCrossovers(
 }
 
 export function runReplay(id: number, flags: SiteFlags & { readonly force?: boolean }): Promise<void> {
-  return atSite(flags, async (site) => {
+  return atSiteToAct(flags, async (site) => {
     await replayFile(site, id, actor(), flags.force);
     const done = await catchUp(site, id);
     const row = await findFile(site.ledger, id);
@@ -114,7 +113,7 @@ export function runReplay(id: number, flags: SiteFlags & { readonly force?: bool
 }
 
 export function runDismiss(id: string, flags: SiteFlags & { readonly reason: string }): Promise<void> {
-  return atSite(flags, async (site) => {
+  return atSiteToAct(flags, async (site) => {
     const dismissal = await dismiss(site, id, flags.reason, actor());
     const { file, blocks } = dismissal;
     print(flags, dismissal, [`Dismissed ${file ? 'file' : 'block'} ${id}.`, ...section('Blocks', blockTable(blocks))]);
@@ -122,7 +121,7 @@ export function runDismiss(id: string, flags: SiteFlags & { readonly reason: str
 }
 
 export function runResubmit(id: string, flags: SiteFlags): Promise<void> {
-  return atSite(flags, async (site) => {
+  return atSiteToAct(flags, async (site) => {
     const blocks = await resubmit(site, id, actor());
     const done = await catchUp(site, blocks[0].fileId);
     const lines = [`Resubmitted ${plural(blocks.length, 'block')}.`, ...section('Blocks', blockTable(blocks))];
@@ -135,7 +134,7 @@ export async function runResolve(
   flags: SiteFlags & { readonly send?: boolean; readonly arrived?: boolean },
 ): Promise<void> {
   if (!flags.send && !flags.arrived) throw new UsageError('say which it is: --arrived or --send');
-  await atSite(flags, async (site) => {
+  await atSiteToAct(flags, async (site) => {
     const deliveries = await resolveDeliveries(site, ids, flags.send ? 'send' : 'arrived', actor());
     let done = true;
     for (const fileId of new Set(flags.send ? deliveries.map((it) => it.fileId) : []))
@@ -146,7 +145,7 @@ export async function runResolve(
 }
 
 export function runCloseDay(flags: SiteFlags): Promise<void> {
-  return atSite(flags, async (site, zone) => {
+  return atSiteToAct(flags, async (site, zone) => {
     let done = false;
     const day = await closeAndReconcile(site, actor(), async () => {
       done = await catchUp(site, null);
@@ -172,8 +171,15 @@ export function runBackup(folder: string, flags: SiteFlags): Promise<void> {
 
 export async function runRestore(folder: string, flags: SiteFlags): Promise<void> {
   const config = readConfig(flags.config);
+  const { restore } = await import('../../operator/restore/restore.js');
   const report = await restore(config, folder, actor());
   print(flags, report, printRestore(report, config.timeZone), report.held.length + report.inDoubt.length === 0);
+}
+
+export async function runRecover(flags: SiteFlags): Promise<void> {
+  const { recover } = await import('../../operator/restore/recover.js');
+  const report = await recover(readConfig(flags.config), actor());
+  print(flags, report, printRecovery(report), report.held.length + report.inDoubt.length === 0);
 }
 
 export async function runMoveLedger(path: string, flags: SiteFlags): Promise<void> {
@@ -184,7 +190,7 @@ export async function runMoveLedger(path: string, flags: SiteFlags): Promise<voi
 export function runPurge(
   flags: SiteFlags & { readonly olderThan: number; readonly force?: boolean; readonly dryRun?: boolean },
 ): Promise<void> {
-  return atSite(flags, async (site, zone) => {
+  return atSiteToAct(flags, async (site, zone) => {
     const report = await purge(
       site,
       { olderThanDays: flags.olderThan, force: flags.force, dryRun: flags.dryRun },

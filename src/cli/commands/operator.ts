@@ -73,6 +73,10 @@ export function addOperatorCommands(program: Command): void {
     .argument('<dir>', 'the backup')
     .action(async (folder, flags) => (await load()).runRestore(folder, flags));
 
+  command('recover', 'go on from a ledger that is new, or older than its archive').action(async (flags) =>
+    (await load()).runRecover(flags),
+  );
+
   command('move-ledger', 'move a SQLite ledger into an empty PostgreSQL database')
     .argument('<file>', 'the SQLite ledger, such as var/ledger.db')
     .action(async (path, flags) => (await load()).runMoveLedger(path, flags));

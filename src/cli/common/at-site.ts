@@ -5,6 +5,7 @@ import { printable } from '../../core/text.js';
 import { showLocation } from '../../ledger/engine.js';
 import { openExistingLedger } from '../../ledger/open.js';
 import { readAcceptedConfig } from '../../site/accepted-config.js';
+import { refuseMismatch } from '../../site/archive-binding.js';
 import type { Site } from '../../site/site.js';
 
 type Flags = { readonly config: string };
@@ -40,4 +41,12 @@ async function withLedger(config: Config, work: Work): Promise<void> {
   } finally {
     await ledger.destroy();
   }
+}
+
+/** For a command that sets work going, or removes files. It is refused before it has changed anything. */
+export function atSiteToAct(flags: Flags, work: Work): Promise<void> {
+  return atSite(flags, async (site, zone) => {
+    await refuseMismatch(site);
+    await work(site, zone);
+  });
 }

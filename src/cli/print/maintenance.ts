@@ -6,7 +6,8 @@ import type { CrossoverTotals } from '../../operator/crossovers.js';
 import type { MoveReport } from '../../operator/move-ledger.js';
 import type { PurgeReport, SpareReason } from '../../operator/purge.js';
 import type { ClosedDay, Reconciliation } from '../../operator/reconciliation.js';
-import type { RestoreReport } from '../../operator/restore.js';
+import type { RestoreReport } from '../../operator/restore/restore.js';
+import type { Resumption } from '../../operator/restore/resumption.js';
 import type { Unaccounted } from '../../operator/unaccounted.js';
 import { sumOf } from '../../operator/views.js';
 import { deliveryTable } from './queries.js';
@@ -111,9 +112,10 @@ export function printCrossovers({ outcomes, received, further, check, elsewhere 
   ];
 }
 
-export function printBackup({ folder, files, bytes, damaged }: BackupReport): string[] {
+export function printBackup({ folder, files, bytes, hostKey, damaged }: BackupReport): string[] {
   return [
     `Backed up the ledger and ${plural(files, 'archived file')} (${plural(bytes, 'byte')}) to ${printable(folder)}.`,
+    ...(hostKey ? ['It has the SSH host key too.'] : []),
     ...section(
       'The archive is damaged; take these from an earlier backup',
       abridged(damaged, (shown) =>
@@ -126,13 +128,36 @@ export function printBackup({ folder, files, bytes, damaged }: BackupReport): st
   ];
 }
 
-export function printRestore({ takenAt, files, held, inDoubt, nextFileId }: RestoreReport, zone: Zone): string[] {
+const HOST_KEY: Readonly<Record<RestoreReport['hostKey'], string[]>> = {
+  restored: ['The SSH host key is in place.'],
+  kept: ["Another SSH host key is in place, and was kept. Partners know the backup's, which is its file ssh_host_key."],
+  none: [],
+};
+
+export function printRestore(report: RestoreReport, zone: Zone): string[] {
+  const { takenAt, files, hostKey, mailboxes } = report;
   return [
     `Restored the ledger and ${plural(files, 'archived file')}, as of ${clock(takenAt, zone)}.`,
-    `Control numbers skip ahead, and the next file is ${nextFileId}.`,
-    'The ledger knows nothing of what came after the backup, so it cannot tell if that is sent again.',
+    ...HOST_KEY[hostKey],
+    'Whatever came after the backup and is not in the archive is unknown, and is no duplicate if it is sent again.',
+    ...resumptionLines(report),
     ...section(
-      'Held, since they may have been sent on after the backup: "replay" or "dismiss"',
+      'Mailbox folders that were made or marked here; if one belongs on a volume, mount that before you start',
+      abridged(mailboxes, (shown) => [...shown]),
+    ),
+  ];
+}
+
+export function printRecovery(report: Resumption): string[] {
+  return ['The ledger now goes with its archive.', ...resumptionLines(report)];
+}
+
+function resumptionLines({ held, found, inDoubt, nextFileId }: Resumption): string[] {
+  return [
+    `Control numbers skip ahead, and the next file is ${nextFileId}.`,
+    ...(found > 0 ? [`The archive had ${plural(found, 'file')} that the ledger did not.`] : []),
+    ...section(
+      'Held, since they may have been sent on: ask the receiver, then "replay" or "dismiss"',
       abridged(held, (shown) => shown.map((id) => `file ${id}`)),
     ),
     ...section('Deliveries in doubt: ask the receiver, then "resolve"', deliveryTable(inDoubt)),

@@ -3,6 +3,8 @@ import { decodeText, printable } from '../../core/text.js';
 import { recordEvent } from '../../ledger/records.js';
 import type { Ledger } from '../../ledger/schema.js';
 import { archiveOriginal } from '../../site/archive.js';
+import { requireArchive } from '../../site/archive-binding.js';
+import { writeArrivalNote } from '../../site/arrival-note.js';
 import type { Mailbox } from '../../site/mailboxes.js';
 import type { Inbox, Taken } from '../../transport/inbox.js';
 import { kindOnArrival } from '../handlers/registry.js';
@@ -16,10 +18,10 @@ export async function admitFile(
   taken: Taken,
 ): Promise<number> {
   const { token, name, path } = taken;
-  const find = (within: Ledger) =>
-    within.selectFrom('files').select(['id', 'bytes']).where('token', '=', token).executeTakeFirst();
+  const find = (within: Ledger) => within.selectFrom('files').selectAll().where('token', '=', token).executeTakeFirst();
   let known = await find(ledger);
   if (!known) {
+    await requireArchive({ config, ledger });
     const original = await archiveOriginal(config.archive, token, path, node);
     const file = {
       token,
@@ -36,7 +38,7 @@ export async function admitFile(
       const row = await within
         .insertInto('files')
         .values({ ...file, pending: 1, state: 'received' })
-        .returning(['id', 'bytes'])
+        .returningAll()
         .executeTakeFirstOrThrow();
       await recordEvent(
         within,
@@ -47,6 +49,7 @@ export async function admitFile(
       return row;
     });
   }
+  await writeArrivalNote(config.archive, token, known);
   await inbox.release(taken, known.bytes);
   return known.id;
 }

@@ -11,7 +11,7 @@ import { countCrossovers } from '../../../src/operator/crossovers.js';
 import { listFiles } from '../../../src/operator/files.js';
 import { purge } from '../../../src/operator/purge.js';
 import { closeAndReconcile } from '../../../src/operator/reconciliation.js';
-import { restore } from '../../../src/operator/restore.js';
+import { restore } from '../../../src/operator/restore/restore.js';
 import { openSite } from '../../../src/site/site.js';
 import { answersTo } from '../../crossover/simulated.js';
 import { ofKind, receiptFor, SETTINGS } from '../../support/gateway.js';

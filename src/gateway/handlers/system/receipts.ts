@@ -1,11 +1,11 @@
 import { type Ctr, TOTAL_FIELDS } from '../../../balance/ctr.js';
 import { recordEvent } from '../../../ledger/records.js';
 import type { FileRow, Hold } from '../../../ledger/schema.js';
-import { ctrOf } from '../../../site/blocks.js';
+import { ctrOf, settleFileState, systemFor } from '../../../site/blocks.js';
 import type { Site } from '../../../site/site.js';
 
 /** Closes the block that a claims system's receipt is for, or flags it. */
-export async function applyReceipt({ ledger }: Site, file: FileRow, text: string): Promise<Hold | undefined> {
+export async function applyReceipt({ config, ledger }: Site, file: FileRow, text: string): Promise<Hold | undefined> {
   const receipt = ctrOf(text);
   const id = receipt.text('CTR17');
   if (receipt.text('CTR01') === 'CTRE') {
@@ -18,6 +18,7 @@ export async function applyReceipt({ ledger }: Site, file: FileRow, text: string
     );
     return balanced ? undefined : 'out-of-balance';
   }
+  await adoptIfRestored({ config, ledger }, id, file.mailbox);
   const block = await ledger
     .selectFrom('blocks')
     .selectAll()
@@ -42,6 +43,15 @@ export async function applyReceipt({ ledger }: Site, file: FileRow, text: string
     stale ? 'late-receipt' : state,
     stale ? `${detail}, which says ${state}` : detail,
   );
+  // Whatever it says of the counts, the block has arrived.
+  await ledger
+    .updateTable('deliveries')
+    .set({ in_doubt: 0, delivered_at: new Date().toISOString() })
+    .where('file_id', '=', block.file_id)
+    .where('output_id', '=', block.output_id)
+    .where('in_doubt', '=', 1)
+    .$if(receipt.text('CTR01') !== 'CTRR', (it) => it.where('name', 'not like', '%-resubmit%'))
+    .execute();
   if (stale) return undefined;
   await ledger
     .updateTable('blocks')
@@ -49,6 +59,27 @@ export async function applyReceipt({ ledger }: Site, file: FileRow, text: string
     .where('id', '=', block.id)
     .execute();
   return undefined;
+}
+
+/** A block that is held since a restore may have been sent by the ledger that was lost. Its receipt says that it was. */
+async function adoptIfRestored({ config, ledger }: Site, trackingId: string, mailbox: string): Promise<void> {
+  const block = await ledger
+    .selectFrom('blocks')
+    .innerJoin('files', 'files.id', 'blocks.file_id')
+    .selectAll('blocks')
+    .select('files.pending')
+    .where('tracking_id', '=', trackingId)
+    .where('direction', '=', 'to-system')
+    .where('blocks.state', '=', 'held')
+    .where((it) => it.or([it('files.hold', '=', 'restored'), it('files.in_doubt', '=', 1)]))
+    .executeTakeFirst();
+  if (!block || (systemFor(config, block) ?? mailbox) !== mailbox) return;
+  await ledger
+    .updateTable('blocks')
+    .set({ state: 'open', hold: null, mailbox, sent_at: new Date().toISOString() })
+    .where('id', '=', block.id)
+    .execute();
+  if (!block.pending) await settleFileState(ledger, block.file_id, undefined);
 }
 
 /** The switches are not taken on trust: the counts have to be those that the ledger sent. */

@@ -2,34 +2,47 @@
 import { open, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import { type Config, ledgerLocation } from '../config/config.js';
-import { UsageError } from '../core/errors.js';
-import { quote } from '../core/text.js';
-import { copyLedger, takeWhole } from '../ledger/copy.js';
-import { isPostgresUrl, readSnapshot, showLocation } from '../ledger/engine.js';
-import { openLedger } from '../ledger/open.js';
-import { checksumOf, copyChecked } from '../site/checksums.js';
-import { exists, ignoring, syncFile, syncFolder } from '../transport/durable.js';
-import { BACKUP, type BackupLabel } from './backup.js';
-import { whileStopped } from './locks.js';
-import { refuseUnlessUnused } from './move-ledger.js';
+import { type Config, ledgerLocation } from '../../config/config.js';
+import { UsageError } from '../../core/errors.js';
+import { quote } from '../../core/text.js';
+import { copyLedger, takeWhole } from '../../ledger/copy.js';
+import { isPostgresUrl, readSnapshot, showLocation } from '../../ledger/engine.js';
+import { openLedger } from '../../ledger/open.js';
+import { readArchiveId } from '../../site/archive-binding.js';
+import { hasFiles } from '../../site/archive-survey.js';
+import { checksumOf, copyChecked } from '../../site/checksums.js';
+import { markAllMailboxes } from '../../site/mailbox-marks.js';
+import { exists, ignoring, syncFile, syncFolder } from '../../transport/durable.js';
+import { BACKUP, type BackupLabel, hostKeyPath } from '../backup.js';
+import { whileStopped } from '../locks.js';
+import { refuseUnlessUnused } from '../move-ledger.js';
 import { type Resumption, resumeFrom } from './resumption.js';
 
-const LABEL = z.object({ format: z.literal(1), takenAt: z.iso.datetime(), sha256: z.string() });
+const LABEL = z.object({
+  format: z.literal(1),
+  takenAt: z.iso.datetime(),
+  sha256: z.string(),
+  archiveId: z.string().optional(),
+});
 /** No part of a path starts with a point, so none leads out of the archive. */
-const SUM = /^([0-9a-f]{64}) {2}(ledger\.db|archive(?:\/\w[\w.-]*)+)$/;
+const SUM = /^([0-9a-f]{64}) {2}(ledger\.db|ssh_host_key|archive(?:\/\w[\w.-]*)+)$/;
 const UNFINISHED = '.restoring';
 
 export interface RestoreReport extends Resumption {
   readonly takenAt: string;
   /** In the archive. */
   readonly files: number;
+  /** `kept` if another key was in its place, and `none` if the backup has none. */
+  readonly hostKey: 'restored' | 'kept' | 'none';
+  /** The mailbox folders that were made or marked, as on a new machine. */
+  readonly mailboxes: readonly string[];
 }
 
 interface Entry {
   readonly from: string;
   readonly to: string;
   readonly sha256: string;
+  readonly isHostKey: boolean;
 }
 
 export async function restore(config: Config, folder: string, actor: string): Promise<RestoreReport> {
@@ -84,10 +97,14 @@ async function draft(
   actor: string,
 ): Promise<RestoreReport> {
   for await (const entry of entriesOf(config, folder, path)) await verify(entry);
+  const isNewMachine = !(await readArchiveId(config.archive));
+  if (!isNewMachine) await refuseAnothersArchive(config, folder);
   await removeDraft(path);
   let files = 0;
-  for await (const { from, to, sha256 } of entriesOf(config, folder, path)) {
-    if (to !== path) files++;
+  let hostKey: RestoreReport['hostKey'] = 'none';
+  for await (const { from, to, sha256, isHostKey } of entriesOf(config, folder, path)) {
+    if (isHostKey) hostKey = ((await checksumOf(to))?.sha256 ?? sha256) === sha256 ? 'restored' : 'kept';
+    else if (to !== path) files++;
     if (await exists(to)) continue;
     if ((await copyChecked(from, to + UNFINISHED)).sha256 !== sha256)
       throw new UsageError(`${from} changed while it was being restored`);
@@ -95,7 +112,20 @@ async function draft(
   }
   if (!(await exists(path + UNFINISHED))) throw new UsageError(`the backup is damaged: ${BACKUP.sums} lists no ledger`);
   const ledger = await openLedger(path + UNFINISHED);
-  return { takenAt, files, ...(await resumeFrom({ config, ledger }, takenAt, actor).finally(() => ledger.destroy())) };
+  try {
+    // Beside an archive that has survived, a folder that is missing is more likely a volume that is not mounted.
+    const mailboxes = isNewMachine ? await markAllMailboxes({ config, ledger }) : [];
+    const resumption = await resumeFrom({ config, ledger }, { asOf: takenAt, name: `the backup of ${takenAt}` }, actor);
+    return { takenAt, files, hostKey, mailboxes, ...resumption };
+  } finally {
+    await ledger.destroy();
+  }
+}
+
+async function refuseAnothersArchive({ archive }: Config, folder: string): Promise<void> {
+  const { archiveId } = await readLabel(folder);
+  if (archiveId && archiveId !== (await readArchiveId(archive)) && (await hasFiles(archive)))
+    throw new UsageError(`the archive at ${archive} belongs to another ledger than the backup's; move it away first`);
 }
 
 async function removeDraft(path: string): Promise<void> {
@@ -127,8 +157,9 @@ async function checkIntact(path: string, sha256: string): Promise<void> {
 }
 
 /** An archive that outlived its ledger, or that an interrupted restore began, is kept where it agrees. */
-async function verify({ from, to, sha256 }: Entry): Promise<void> {
+async function verify({ from, to, sha256, isHostKey }: Entry): Promise<void> {
   await checkIntact(from, sha256);
+  if (isHostKey) return;
   const present = await checksumOf(to);
   if (present && present.sha256 !== sha256)
     throw new UsageError(`${to} differs from the backup's, and a restore overwrites nothing; move it away first`);
@@ -140,8 +171,9 @@ async function* entriesOf(config: Config, folder: string, location: string): Asy
     for await (const line of sums.readLines({ autoClose: false })) {
       const [, sha256, path] = SUM.exec(line) ?? [];
       if (!path) throw new UsageError(`the backup is damaged: ${BACKUP.sums} has the line ${quote(line)}`);
-      const to = path === BACKUP.ledger ? location : join(config.archive, path.slice(BACKUP.archive.length));
-      yield { from: join(folder, path), to, sha256 };
+      const isHostKey = path === BACKUP.hostKey;
+      const own = isHostKey ? hostKeyPath(config) : join(config.archive, path.slice(BACKUP.archive.length));
+      yield { from: join(folder, path), to: path === BACKUP.ledger ? location : own, sha256, isHostKey };
     }
   } finally {
     await sums.close();

@@ -1,7 +1,7 @@
 // An inbound volume that is not mounted looks like a partner with nothing to send.
-import { requireInPlace } from '../site/mailbox-marks.js';
-import { mailboxesOf } from '../site/mailboxes.js';
-import type { RunContext } from './scheduling/run-context.js';
+import { requireInPlace } from '../../site/mailbox-marks.js';
+import { mailboxesOf } from '../../site/mailboxes.js';
+import type { RunContext } from '../scheduling/run-context.js';
 
 const CHECK_MS = 2000;
 const TASK = 'find inbound/';

@@ -1,0 +1,80 @@
+// Puts into the ledger, for a person to settle, the work that the archive shows and the ledger has lost.
+import { join } from 'node:path';
+import { lastId, setLastId } from '../../ledger/identities.js';
+import { recordEvent } from '../../ledger/records.js';
+import type { FileRow } from '../../ledger/schema.js';
+import { folderOf, originalPath } from '../../site/archive.js';
+import { namesIn, type Run, runsOf, unknownTokens } from '../../site/archive-survey.js';
+import { settingsOf } from '../../site/remotes.js';
+import type { Site } from '../../site/site.js';
+import { headOf, identify, type LostFile } from './identify.js';
+import { rebuild } from './rebuild.js';
+
+/** Oldest first. */
+export async function findLostFiles(site: Site): Promise<LostFile[]> {
+  const files: LostFile[] = [];
+  for await (const token of unknownTokens(site)) {
+    const file = await identify(site.config, token);
+    if (file) files.push(file);
+  }
+  return files.sort((a, b) => a.received_at.localeCompare(b.received_at));
+}
+
+export const highestId = (files: readonly LostFile[]): number =>
+  files.reduce((most, { id }) => Math.max(most, id ?? 0), 0);
+
+/** Gives each file a row, under its old id where that is known. It belongs in a transaction. */
+export async function holdLostFiles(site: Site, files: readonly LostFile[], actor: string): Promise<FileRow[]> {
+  const { ledger } = site;
+  const rows: FileRow[] = [];
+  if (highestId(files) > (await lastId(ledger, 'files'))) await setLastId(ledger, 'files', highestId(files));
+  for (const { id, ...file } of files) {
+    // Two ledgers may have given out one id. Then the blocks' CTR17 names another file, and they cannot go as they are.
+    const isFree =
+      id !== undefined && !(await ledger.selectFrom('files').select('id').where('id', '=', id).executeTakeFirst());
+    const row = await ledger
+      .insertInto('files')
+      .values({ ...file, ...(isFree && { id }), pending: 0, state: 'held', hold: 'restored' })
+      .returningAll()
+      .executeTakeFirstOrThrow();
+    const detail = `the archive has it, and the ledger did not: ${file.bytes} bytes from ${file.mailbox}, SHA-256 ${file.sha256}`;
+    await recordEvent(ledger, row.id, 'held', detail, actor);
+    await takeUpLostRuns(site, row, actor);
+    rows.push(row);
+  }
+  return rows;
+}
+
+/** Deals with any translation of a file that is later than the ledger's last. False if there is none. */
+export async function takeUpLostRuns(site: Site, file: FileRow, actor: string): Promise<boolean> {
+  const { config, ledger } = site;
+  const runs = (await runsOf(config.archive, file.token)).filter(({ number }) => number > file.runs);
+  if (runs.length === 0) return false;
+  const update = ledger.updateTable('files').where('id', '=', file.id);
+  const outputs = await outputsOf(config.archive, file, runs);
+  if (file.role === 'system' && outputs.length === 0 && (await mayBeReceipts(site, file))) {
+    // A receipt sends nothing. Should the file be something else, what it sends is in doubt.
+    await update.set({ pending: 1, state: 'received', hold: null, in_doubt: 1 }).execute();
+    return true;
+  }
+  if (file.role === 'partner' && file.accepted_units === 0 && (await rebuild(site, file, runs, actor))) return true;
+  const settings = settingsOf(config, file.mailbox);
+  const isInsurers = settings !== undefined && 'insurers' in settings && settings.insurers.length > 0;
+  // A partner that is only answered a second time comes to no harm.
+  const inDoubt = file.role === 'system' || isInsurers || outputs.some((name) => !name.startsWith('reply.'));
+  await update
+    .set({ pending: 0, state: 'held', hold: file.hold ?? 'restored', in_doubt: inDoubt ? 1 : file.in_doubt })
+    .execute();
+  const detail = `it was translated by a ledger that is lost${inDoubt ? ', so whatever a replay sends will be in doubt' : ''}`;
+  await recordEvent(ledger, file.id, 'held', detail, actor);
+  return true;
+}
+
+async function outputsOf(archive: string, { token }: FileRow, runs: readonly Run[]): Promise<string[]> {
+  return (await Promise.all(runs.map(({ name }) => namesIn(join(archive, folderOf(token), name))))).flat();
+}
+
+/** A receipt is the gateway's own CTR sent back, and so is still marked as inbound. */
+async function mayBeReceipts({ config }: Site, { token, mailbox }: FileRow): Promise<boolean> {
+  return Object.hasOwn(config.systems, mailbox) && /^CTR.{6}I/.test(await headOf(originalPath(config.archive, token)));
+}
