@@ -25,7 +25,7 @@ const LAYERS = {
     ['scheduling'],
     ['translation', 'delivery'],
     ['commit'],
-    ['handlers'],
+    ['handlers', 'lost-work'],
     ['intake', 'pending-files.ts', 'reload.ts', 'inactive-edits.ts'],
     ['housekeeping.ts'],
     ['work-loop.ts'],
