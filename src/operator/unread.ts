@@ -7,6 +7,7 @@ import { grouped } from '../core/grouped.js';
 import { printable } from '../core/text.js';
 import { inboundFolder, inboxRules, type Mailbox, mailboxesOf } from '../site/mailboxes.js';
 import { Inbox, isTemporary } from '../transport/inbox.js';
+import { triggersOf } from '../transport/triggers.js';
 
 const DAY_MS = 86_400_000;
 const NAMES_SHOWN = 5;
@@ -96,7 +97,7 @@ async function neverTaken(config: Config, mailbox: Mailbox): Promise<Entry[]> {
       continue;
     }
     const lacksTrigger =
-      mailbox.trigger && inbox.isCandidate(name) && !inbox.triggersOf(name).some((it) => present.has(it));
+      mailbox.trigger && inbox.isCandidate(name) && !triggersOf(name, mailbox.trigger).some((it) => present.has(it));
     if (!lacksTrigger && !isTemporary(name)) continue;
     const stats = await lstat(join(folder, name)).catch(() => undefined);
     if (stats && stats.size > 0 && stats.mtimeMs < Date.now() - DAY_MS)

@@ -130,9 +130,14 @@ test('an operator resubmits a block once it is confirmed, and a viewer cannot', 
   await until(() => site.list('outbound/mcs').includes('00000001-1-resubmit1.flat'));
   expect(site.read('outbound/mcs/00000001-1-resubmit1.flat')).toMatch(/^CTRR/);
 
+  await open(page, '/reconciliation');
+  await page.getByText('Not everything is accounted for yet. The day has not been closed.').waitFor();
+  expect(await page.getByRole('region', { name: 'Not yet accounted for' }).innerText()).toContain('with no receipt');
+  expect(site.sql('select id from days')).toEqual([]);
+
   await open(page, '/');
   await confirm(page, 'Close day');
-  await page.getByText('The day is closed.').waitFor();
+  await page.getByText('Not everything is accounted for yet. The day is closed.').waitFor();
   expect(site.sql('select id from days')).toHaveLength(1);
   expect(await page.getByRole('region', { name: 'Reconciliation' }).innerText()).toMatch(
     /Received\s+\d+\s+\$689\.38.*received = accepted \+ rejected\s+Holds/s,
