@@ -37,8 +37,9 @@ export async function holdLostFiles(site: Site, files: readonly LostFile[], acto
       .values({ ...file, ...(isFree && { id }), pending: 0, state: 'held', hold: 'restored' })
       .returningAll()
       .executeTakeFirstOrThrow();
-    const detail = `the archive has it, and the ledger did not: ${file.bytes} bytes from ${file.mailbox}, SHA-256 ${file.sha256}`;
-    await recordEvent(ledger, row.id, 'held', detail, actor);
+    const detail = `${file.bytes} bytes from ${file.mailbox}, SHA-256 ${file.sha256}`;
+    await recordEvent(ledger, row.id, 'found', detail, actor);
+    await recordEvent(ledger, row.id, 'held', 'the archive had it, and the ledger did not', actor);
     await takeUpLostRuns(site, row, actor);
     rows.push(row);
   }

@@ -48,7 +48,8 @@ export async function rebuild(site: Site, file: FileRow, runs: readonly Run[], a
     await recordBlock(site, file, folder, block, matched.interchanges[at]);
   for (const acknowledgment of archived.acknowledgments)
     await recordAcknowledgment(site, before, folder, acknowledgment);
-  await settleFileState(ledger, file.id, undefined);
+  if (await settleFileState(ledger, file.id, undefined))
+    await recordEvent(ledger, file.id, 'held', 'its claims were accepted, and may or may not have been sent on', actor);
   return true;
 }
 
