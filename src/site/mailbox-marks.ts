@@ -1,6 +1,6 @@
 // A volume that is not mounted looks like an empty or missing folder, and would swallow deliveries. So each mailbox
 // folder is made and marked only once, and the ledger remembers that.
-import { stat, writeFile } from 'node:fs/promises';
+import { chmod, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Config } from '../config/config.js';
 import { UsageError } from '../core/errors.js';
@@ -72,9 +72,9 @@ async function sortUnmarked(site: Site): Promise<Record<'fresh' | 'missing', Mai
 async function mark({ config, ledger }: Site, folder: MailboxFolder): Promise<void> {
   const path = pathOf(config, folder);
   await makeMailboxFolder(config, path);
-  await writeFile(join(path, MAILBOX_MARK), '', { flag: 'wx', mode: config.groupAccess ? 0o660 : 0o600 }).catch(
-    ignoring('EEXIST'),
-  );
+  const file = join(path, MAILBOX_MARK);
+  await writeFile(file, '', { flag: 'wx', mode: 0o600 }).catch(ignoring('EEXIST'));
+  if (config.groupAccess) await chmod(file, 0o660).catch(ignoring('EPERM', 'ENOTSUP'));
   await syncFolder(path);
   await writeBinding(ledger, nameOf(folder), await identityOf(path));
 }

@@ -1,9 +1,11 @@
 // Sends files through a gateway, takes what it delivers, and then checks that each claim arrived once.
 import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
+import { basename } from 'node:path';
 import { expect } from 'vitest';
 import { ofKind, receiptFor } from './gateway.js';
 import { convert, synthetic } from './run.js';
+import { isMark } from './workspace.js';
 import { centsOf, claimsIn, recordsOf, segmentsOf } from './x12.js';
 
 const sum = (amounts) => amounts.reduce((total, cents) => total + cents, 0n);
@@ -80,7 +82,11 @@ export class Traffic {
     this.auditLedger();
     const { site } = this;
     for (const side of ['inbound', 'outbound'])
-      expect(readdirSync(site.path(side), { recursive: true }).sort()).toEqual(Object.keys(this.sent).sort());
+      expect(
+        readdirSync(site.path(side), { recursive: true })
+          .filter((it) => !isMark(basename(it)))
+          .sort(),
+      ).toEqual(Object.keys(this.sent).sort());
     const archived = site.sql('select (select count(*) from files) + (select count(*) from outputs) as count');
     expect(site.filesIn('var/archive')).toHaveLength(archived[0].count);
   }
