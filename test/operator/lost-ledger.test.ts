@@ -184,3 +184,10 @@ test('a restore onto a new machine brings the host key and makes the mailboxes, 
   expect(site.json('restore copy')).toMatchObject({ hostKey: 'kept', mailboxes: [] });
   expect(site.read('var/ssh_host_key')).toBe('a new key');
 });
+
+test.runIf(ON_POSTGRES)('nodes that start together on a new site agree on one id', async () => {
+  const site = operatorSite();
+  await Promise.all([site.serve(), site.serve(), site.serve()]);
+  const [{ value }] = site.sql("select value from bindings where name = 'archive'");
+  expect(site.read('var/archive/.claimgate-archive')).toBe(`${value}\n`);
+});

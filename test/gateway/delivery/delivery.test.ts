@@ -36,6 +36,7 @@ test('a mailbox that cannot be written holds up no other, and gets its file late
   expect((await site.work()).incidents.last).toMatch(/^cannot write to outbound\/mcs: ENOTDIR/);
   expect(site.list('outbound/demo')).toHaveLength(3);
   rmSync(site.path('outbound/mcs'));
+  mkdirSync(site.path('outbound/mcs'));
   await site.work();
   traffic.audit();
 });

@@ -56,7 +56,7 @@ test('a dropped connection, a gap and a file past the limit submit nothing', asy
   await ask('write', cut, CLAIMS, 0, 10, 0);
   expect(await ask('readdir', 'inbound')).toEqual([]);
   client.destroy();
-  await until(() => readdirSync(site.path('inbound/demo')).length === 0);
+  await until(() => site.list('inbound/demo').length === 0);
   expect(site.states()).toEqual([]);
 });
 
