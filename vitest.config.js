@@ -18,16 +18,18 @@ const project = (name, include, exclude = [], more = {}) => ({
 /** These replace one of Node's modules, so each needs a worker to itself. */
 const MOCKING_TESTS = ['test/gateway/translation/translator.test.ts', 'test/transport/copy-to-disk.test.ts'];
 
+const LONG_MODEL_TEST = 'test/model/long.test.ts';
+
 /** The unit tests that lean most on the ledger, which `npm run test:system` runs again on PostgreSQL. */
 const LEDGER_TESTS = [
   'test/gateway/commit/*.test.ts',
   'test/gateway/scheduling/attempts.test.ts',
   'test/gateway/handlers/{receipts,routing,crossover,crossover-end-to-end,eligibility,error-*}.test.ts',
-  'test/operator/{actions,queries,maintenance,provider-import}.test.ts',
+  'test/operator/{actions,queries,maintenance,provider-import,verify}.test.ts',
   'test/ledger/old-site.test.ts',
   'test/reports/pimr.test.ts',
   'test/console/{api,security}.test.ts',
-  'test/system/kills/eligibility.test.ts',
+  'test/system/kills/{eligibility,model}.test.ts',
 ];
 
 export default defineConfig({
@@ -38,7 +40,7 @@ export default defineConfig({
       project(
         'unit',
         ['test/**/*.test.ts'],
-        ['test/system/**', 'test/reference/**', 'test/package/**', 'test/crash/**', ...MOCKING_TESTS],
+        ['test/system/**', 'test/reference/**', 'test/package/**', 'test/crash/**', LONG_MODEL_TEST, ...MOCKING_TESTS],
       ),
       project('unit-mocking', MOCKING_TESTS, [], { isolate: true }),
       // Kills real processes, or needs Debian's packages: see .ci/run.
@@ -46,6 +48,8 @@ export default defineConfig({
       project('postgres', LEDGER_TESTS, [], { globalSetup: 'test/system/support/shared-postgres.ts' }),
       // Takes minutes.
       project('crash', ['test/crash/**/*.test.ts']),
+      // Takes as long as MODEL_MINUTES says.
+      project('model', [LONG_MODEL_TEST]),
       // Needs the reference material: see docs/development.md.
       project('reference', ['test/reference/**/*.test.ts']),
       // Needs git and the npm registry.
