@@ -110,10 +110,12 @@ export class Model {
     file.arrived = true;
     for (const { account, cents, controlNumber } of block.claims) {
       const same = file.copies.filter(({ claim }) => claim.account === account && claim.cents === cents);
-      const copy = same.find(({ bad }) => !bad) ?? same[0];
+      const copy = same.find((it) => !it.bad && !it.controlNumber) ?? same[0];
       must(copy, `${system} got claim ${account} for ${cents} cents, which ${file.name} does not have`);
       const { claim } = copy;
-      must(!claim.live, `${nameOf(copy)} reached ${system} twice; it came first in ${claim.live?.file.name}`);
+      // A replacement may be sent again, since a second one pays nothing more.
+      const isFirst = !copy.controlNumber && (!claim.live || claim.replaces);
+      must(isFirst, `${nameOf(copy)} reached ${system} twice; it came first in ${claim.live?.file.name}`);
       this.#own(controlNumber, copy);
       copy.controlNumber = controlNumber;
       claim.live = copy;

@@ -24,7 +24,7 @@ export function readAnswer(ending, text) {
     .slice(1)
     .map((claim) => ({
       account: /~TRN\*2\*(\w+)/.exec(claim)[1],
-      controlNumber: claim.includes('~STC*A2:') ? /~REF\*1K\*(\d+)/.exec(claim)[1] : undefined,
+      controlNumber: /~STC\*A2\W/.test(claim) ? /~REF\*1K\*(\d+)/.exec(claim)[1] : undefined,
       why: /~STC\*([^*]*)/.exec(claim)[1],
     }));
 }
