@@ -13,7 +13,8 @@ function command({ site, counts }, text, refusal) {
 /** As the manual says, the operator asks the receiver before anything is sent again. */
 function settleFile(world, { id, hold }, mayGiveUp) {
   const file = world.model.fileWithId(id);
-  const isHopeless = ['unmatched', 'repeated'].includes(hold);
+  // A restore may bring back a file that was given up, and whose sender has been told so.
+  const isHopeless = file.givenUp || ['unmatched', 'repeated'].includes(hold);
   const givesUp = mayGiveUp && ['no-route', 'unauthorised'].includes(hold) && world.random.chance(0.4);
   const about = `(${file.name}, ${hold})`;
   if (!file.arrived && !isHopeless && !givesUp) return `${command(world, `replay ${id}`)} ${about}`;
