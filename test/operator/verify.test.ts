@@ -3,6 +3,7 @@ import { appendFileSync, cpSync, mkdirSync, readFileSync, renameSync, rmSync, wr
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { overwrite } from '../support/flat.js';
+import { receiptFor } from '../support/gateway.js';
 import { ON_POSTGRES } from '../support/ledger.js';
 import { CONFIG, claims, operatorSite, until, WITH_FISS } from '../support/operator.js';
 
@@ -167,6 +168,26 @@ test('split, held, replayed, dismissed, test and resubmitted blocks agree', () =
   const states = site.sql('select state from blocks where file_id between 2 and 4 order by file_id');
   expect(new Set(states.map(({ state }) => state))).toEqual(new Set(['open', 'dismissed', 'test']));
   expect(site.json('verify').checked.blocks).toBeGreaterThan(6);
+});
+
+test('after a restore, a receipt or a dismissal stands in for the delivery that was lost', () => {
+  const site = operatorSite();
+  site.work();
+  site.json('backup copy');
+  site.send(claims(1));
+  site.send(claims(2));
+  const receipt = receiptFor(site.read('outbound/mcs/00000001-1.flat'));
+  for (const id of [1, 2]) site.remove(`outbound/mcs/0000000${id}-1.flat`);
+  site.eraseLedger();
+  site.json('restore copy', 1);
+  site.drop('mcs', 'receipt', receipt);
+  site.work();
+  site.json('dismiss 2 --reason arrived');
+  expect(site.sql('select state from blocks order by file_id')).toEqual([
+    { state: 'receipted' },
+    { state: 'dismissed' },
+  ]);
+  expect(site.json('verify').checked.claims).toBe(6);
 });
 
 test('ISA13 may start again after 999,999,999', () => {

@@ -63,7 +63,8 @@ function compare({ positions, note }: FileContext, block: BlockRow, counted: Fla
     note('block-totals', `${nameOf(block)} has another CTR17 in its CTR`);
 }
 
-async function checkDeliveries({ ledger, file, note }: FileContext, blocks: readonly BlockRow[]): Promise<void> {
+async function checkDeliveries(context: FileContext, blocks: readonly BlockRow[]): Promise<void> {
+  const { ledger, file, note } = context;
   const sent = blocks.filter(
     ({ state, mailbox }) => SENT.includes(state) || (state === 'dismissed' && mailbox !== null),
   );
@@ -74,9 +75,24 @@ async function checkDeliveries({ ledger, file, note }: FileContext, blocks: read
     .where('file_id', '=', file.id)
     .execute();
   const delivered = new Set(rows.map(({ output_id, mailbox }) => `${output_id} ${mailbox}`));
-  for (const block of sent)
-    if (block.output_id === null || !delivered.has(`${block.output_id} ${block.mailbox}`))
-      note('delivery', `${nameOf(block)} is ${block.state}, but has no delivery to ${block.mailbox ?? 'any mailbox'}`);
+  for (const block of sent) {
+    if (block.output_id !== null && delivered.has(`${block.output_id} ${block.mailbox}`)) continue;
+    // The ledger that delivered it may be lost. Then its receipt, or the operator's word, is all that there is.
+    const isVouchedFor = block.direction === 'to-system' && block.state !== 'open';
+    if (isVouchedFor && (await hasOutlivedLedger(context))) continue;
+    note('delivery', `${nameOf(block)} is ${block.state}, but has no delivery to ${block.mailbox ?? 'any mailbox'}`);
+  }
+}
+
+/** Whether the file's rows were made again from the archive, or were in a backup that has been restored. */
+async function hasOutlivedLedger({ ledger, file }: FileContext): Promise<boolean> {
+  const events = ledger.selectFrom('events').select('id').limit(1);
+  const rebuilt = events.where('file_id', '=', file.id).where('action', '=', 'rebuilt');
+  const restored = events
+    .where('file_id', 'is', null)
+    .where('action', '=', 'restored')
+    .where('at', '>=', file.received_at);
+  return ((await rebuilt.executeTakeFirst()) ?? (await restored.executeTakeFirst())) !== undefined;
 }
 
 async function checkPayments({ note }: FileContext, block: BlockRow, path: string): Promise<void> {
