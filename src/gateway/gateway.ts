@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { engineOf, isLedgerOutage } from '../ledger/engine.js';
 import { keepAcceptedConfig } from '../site/accepted-config.js';
+import { refuseMismatch } from '../site/archive-binding.js';
 import { describeError, type Logger } from '../site/log.js';
 import { markNewMailboxes } from '../site/mailbox-marks.js';
 import { logStrayFolders, mailboxesOf } from '../site/mailboxes.js';
@@ -96,6 +97,8 @@ export class Gateway {
     const deadline = mode === 'serve' ? Infinity : performance.now() + TIMEOUT_MS;
     while (!this.stopping.signal.aborted && performance.now() < deadline) {
       try {
+        // Before the node makes its folder in what may be only a mount point.
+        if (!this.started) await refuseMismatch(this.site);
         const node = await Node.join(this.site, mode, this.log, () => this.workLoop?.wake());
         this.log.info({ node: node.node }, 'joined');
         await this.incidents.clear('join');

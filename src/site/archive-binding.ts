@@ -49,7 +49,7 @@ export async function findWrongArchive({ config: { archive }, ledger }: Site): P
   if (tokens.length === 0 && (own === undefined || found !== undefined || (await hasFiles(archive)))) return undefined;
   if (found !== undefined || (await hasFiles(archive)))
     return `the archive at ${archive} belongs to another ledger. Correct "archive" or "database" in the configuration, or mount the right volume`;
-  return `the archive at ${archive} is missing or empty, and is not the one that this ledger has used. Mount its volume, or use "claimgate restore" with a backup. To go on without what it held, create the empty file ${join(archive, MARK)}`;
+  return `the archive at ${archive} is missing or empty, and is not the one that this ledger has used; mount the shared volume or the disk that has it, or use "claimgate restore" with a backup. To go on without what it held, create the empty file ${join(archive, MARK)}`;
 }
 
 /** Says why the ledger does not know all that its archive has, if it does not. */

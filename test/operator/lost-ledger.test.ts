@@ -55,7 +55,7 @@ test('a used ledger is refused beside an archive that is unmounted, or is anothe
   other.send(claims(2));
   other.json('backup copy');
   renameSync(site.path('var/archive'), site.path('volume'));
-  expect(site.refusal('run --once')).toContain('Mount its volume');
+  expect(site.refusal('run --once')).toContain('is missing or empty');
   cpSync(other.path('var/archive'), site.path('var/archive'), { recursive: true });
   for (const command of ['run --once', 'recover', 'purge --older-than 365'])
     expect(site.refusal(command)).toContain('belongs to another ledger');
