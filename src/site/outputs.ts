@@ -1,11 +1,13 @@
 // Records a job's outputs in the ledger, and names them for their mailboxes.
+import { createHash } from 'node:crypto';
+import { type FileHandle, open } from 'node:fs/promises';
 import { parse } from 'node:path';
 import type { OutputKind } from '../core/report.js';
 import { batches, queueDelivery } from '../ledger/records.js';
 import type { FileRow, Ledger } from '../ledger/schema.js';
-import { syncFile } from '../transport/durable.js';
 import { folderOf } from './archive.js';
-import { checksumOf } from './checksums.js';
+
+const CHUNK_BYTES = 1024 * 1024;
 
 /** Within the archive: where the translation that is not yet committed writes. Each node has its own. */
 export function runFolder({ token, runs, node }: FileRow & { readonly node?: number }): string {
@@ -26,8 +28,24 @@ export function answerName(file: FileRow, ending: string): string {
 }
 
 /** Syncs an output that is whole, and gives its SHA-256. */
-export async function sealOutput(path: string): Promise<string | undefined> {
-  return (await Promise.all([checksumOf(path), syncFile(path)]))[0]?.sha256;
+export async function sealOutput(path: string): Promise<string> {
+  const file = await open(path, 'r+');
+  try {
+    return (await Promise.all([hashOf(file), file.sync()]))[0];
+  } finally {
+    await file.close();
+  }
+}
+
+async function hashOf(file: FileHandle): Promise<string> {
+  const hash = createHash('sha256');
+  // Most outputs are small, and a file may have thousands.
+  for (let buffer = Buffer.allocUnsafe(32 * 1024); ; ) {
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
+    hash.update(buffer.subarray(0, bytesRead));
+    if (bytesRead === 0) return hash.digest('hex');
+    if (bytesRead === buffer.length && buffer.length < CHUNK_BYTES) buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  }
 }
 
 /** Gives their ids, in order. */

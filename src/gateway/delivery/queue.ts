@@ -68,6 +68,12 @@ export async function dueBatches(
       after = id;
     }
     if (rows.length < page || found.size >= limit) return [...found.values()].slice(0, limit);
+    // One file may have thousands of deliveries, and they would be read at each look until the last had gone.
+    const [{ fileId }] = rows;
+    if (page === ROWS_PER_STATEMENT && fileId !== null && rows.every((row) => row.fileId === fileId)) {
+      const own = ledger.selectFrom('deliveries').select('id').where('file_id', '=', fileId);
+      after = (await own.orderBy('id', 'desc').limit(1).executeTakeFirstOrThrow()).id;
+    }
   }
 }
 

@@ -10,6 +10,8 @@ import type { Job, JobResult } from './job.js';
 import { Watchdog } from './watchdog.js';
 
 const BATCHES_IN_FLIGHT = 8;
+/** A translation's objects are short-lived, so a small nursery costs no time. */
+const YOUNG_HEAP_MB = 12;
 const WRITE_BACK_MS = 100;
 const WRITE_BACK_BYTES = 8 * 1024 * 1024;
 
@@ -40,6 +42,7 @@ async function runInThread(job: Job, stop: AbortSignal, ahead: ClaimsAhead, hang
   const signal = AbortSignal.any([stop, watchdog.signal]);
   const worker = new Worker(new URL('./job-worker.js', import.meta.url), {
     workerData: { job, room, quiet: watchdog.quiet },
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
   });
   // `messages` stops listening at an abort, and the thread may yet fail, as it does if its folder was cleared away.
   worker.on('error', () => undefined);

@@ -1,6 +1,7 @@
 import type { ImplementationAck } from '../../acks/implementation-ack.js';
 import { Tally } from '../../core/money.js';
 import { checkGs, checkTrailer, emptyEnvelope, missingTrailer, repeatedControlNumber } from '../../edits/envelope.js';
+import { ControlNumberSet } from '../../x12/control-numbers.js';
 import { type Fault, type FaultSink, isError } from '../../x12/fault.js';
 import type { Guide } from '../../x12/guide.js';
 import { GE, Segment } from '../../x12/segment.js';
@@ -28,7 +29,7 @@ export class GroupReader {
   inSet = false;
   private readonly kept: Kept = { tally: new Tally(), sets: 0 };
   private readonly codes: string[] = [];
-  private readonly setNumbers = new Set<string>();
+  private readonly setNumbers = new ControlNumberSet();
   private readonly ack: ImplementationAck | undefined;
   private destination: Destination | undefined = undefined;
   private undo: Undo | undefined = undefined;

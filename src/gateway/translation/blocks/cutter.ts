@@ -132,7 +132,7 @@ export class BlockCutter {
     if (start === 0 && end === (await stat(path)).size) await rename(path, target);
     else
       await pipeline(
-        createReadStream(path, { start, end: end - 1, highWaterMark: 1 << 20 }),
+        createReadStream(path, { start, end: end - 1, highWaterMark: Math.min(end - start, 1 << 20) }),
         createWriteStream(target, { mode: 0o600 }),
       );
     return { kind, name, bytes: end - start, envelopes };
