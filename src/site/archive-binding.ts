@@ -7,7 +7,7 @@ import { UsageError } from '../core/errors.js';
 import type { Ledger } from '../ledger/schema.js';
 import { exists, ignoring, makeFolder, syncFolder } from '../transport/durable.js';
 import { folderOf } from './archive.js';
-import { hasFiles, runsOf, unknownTokens } from './archive-survey.js';
+import { hasFiles, namesIn, runsOf, unknownTokens } from './archive-survey.js';
 import { readBinding, writeBinding } from './bindings.js';
 import type { Site } from './site.js';
 
@@ -95,6 +95,9 @@ export async function bindArchive({ config: { archive }, ledger }: Site): Promis
   if (!(await readArchiveId(archive))) await writeMark(archive, own ?? randomUUID());
   const id = (await readArchiveId(archive)) as string;
   if (id !== own) await writeBinding(ledger, ARCHIVE_BINDING, id);
+  // Drafts that a kill left. A node that is still at its own finds the mark, and needs it no more.
+  for (const name of await namesIn(archive))
+    if (name.startsWith(`${MARK}.`)) await rm(join(archive, name), { force: true });
 }
 
 async function writeMark(archive: string, id: string): Promise<void> {
