@@ -142,7 +142,13 @@ export class Model {
   /** The operator has dismissed a file that went nowhere, and has told its sender. */
   giveUp(file) {
     file.givenUp = true;
+    file.givenUpAt = this.step;
     for (const copy of file.copies ?? []) copy.freedAt = this.step;
+  }
+
+  /** Only the ledger records a dismissal. So one made since the backup is lost, and the file counts until it is dismissed again. */
+  restoreTo(step) {
+    for (const copy of this.copies) if (copy.file.givenUpAt > step) copy.freedAt = undefined;
   }
 
   /** `isOpen` says whether a file is waiting, or is listed by `status`. */

@@ -65,7 +65,8 @@ function replayRejected(world) {
 }
 
 function backUp(world) {
-  world.backup = `backup-${world.model.step}`;
+  world.backupAt = world.model.step;
+  world.backup = `backup-${world.backupAt}`;
   must(world.site.run(`backup ${world.backup}`).status === 0, 'the backup failed');
   return world.backup;
 }
@@ -75,6 +76,7 @@ function restore(world) {
   if (!backup) return undefined;
   world.backup = undefined;
   site.loseLedger();
+  world.model.restoreTo(world.backupAt);
   world.tell(`  ${command(world, `restore ${backup}`)}`);
   if (random.chance(0.6)) settle(world);
   return backup;
