@@ -93,7 +93,8 @@ export function remittanceText({ system, partner, number, check, payments }) {
       21: signed(total, 10),
       39: 'C',
       40: total ? 'CHK' : 'NON',
-    }).padEnd(sample('BPR').trimEnd().length - 8) + '20260115',
+      [sample('BPR').trimEnd().length - 7]: '20260115',
+    }),
     record(sample('TRN'), { 21: String(check).padEnd(50) }),
     ...heading.map((text) => text.replace(NPIS[0], payments[0].claim.npi)),
     ...payments.flatMap(({ claim: { account, cents }, controlNumber, paid, status }) => [
