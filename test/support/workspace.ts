@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { claimgate, scratch, spawnClaimgate } from './run.js';
 
 /** The dot files that the gateway keeps in its folders, which are nobody's input or output. */
-export const isMark = (name) => ['.claimgate-mailbox', '.claimgate-archive', '.arrival.json'].includes(name);
+export const isMark = (name) => ['.claimgate-mailbox', '.claimgate-archive', '.arrival.json', '.sent'].includes(name);
 
 /** A scratch folder that holds `files`, and the command to run in it. Its arguments are split at spaces. */
 export function workspace(files = {}) {

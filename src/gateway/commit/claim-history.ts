@@ -18,28 +18,28 @@ export interface Mention {
   readonly usage: string;
 }
 
-/** The payments and statuses of blocks that went to their partner. */
-export function forwardedUnits(ledger: Ledger) {
-  return (
-    ledger
-      .selectFrom('claims')
-      .innerJoin('sets', (on) =>
-        on.onRef('sets.file_id', '=', 'claims.file_id').onRef('sets.ordinal', '=', 'claims.set_ordinal'),
-      )
-      .innerJoin('blocks', (on) =>
-        on.onRef('blocks.file_id', '=', 'sets.file_id').onRef('blocks.interchange', '=', 'sets.interchange'),
-      )
-      .where('claims.outcome', 'in', ['paid', 'denied', 'reversed'])
-      // As an expression, so that no engine starts from the index of all forwarded blocks.
-      .where(sql<boolean>`blocks.state || '' = 'forwarded'`)
-  );
+/** As an expression, so that no engine starts from the index of all forwarded blocks. */
+export const IS_FORWARDED = sql<boolean>`blocks.state || '' = 'forwarded'`;
+
+/** The claims systems' payments and statuses, each with its block. */
+export function answerUnits(ledger: Ledger) {
+  return ledger
+    .selectFrom('claims')
+    .innerJoin('sets', (on) =>
+      on.onRef('sets.file_id', '=', 'claims.file_id').onRef('sets.ordinal', '=', 'claims.set_ordinal'),
+    )
+    .innerJoin('blocks', (on) =>
+      on.onRef('blocks.file_id', '=', 'sets.file_id').onRef('blocks.interchange', '=', 'sets.interchange'),
+    )
+    .where('claims.outcome', 'in', ['paid', 'denied', 'reversed']);
 }
 
 /** By claim control number, oldest first. */
 export async function readMentions(ledger: Ledger, controlNumbers: readonly string[]): Promise<Map<string, Mention[]>> {
   const mentions: Mention[] = [];
   for (const batch of batches([...new Set(controlNumbers)])) {
-    const rows = await forwardedUnits(ledger)
+    const rows = await answerUnits(ledger)
+      .where(IS_FORWARDED)
       .select(['claims.file_id', 'claims.ordinal', 'claims.kind', 'claims.control_number'])
       .select(['account', 'provider', 'paid', 'outcome', 'usage'])
       .where('claims.control_number', 'in', batch)

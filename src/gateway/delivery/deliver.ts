@@ -5,6 +5,7 @@ import { UsageError } from '../../core/errors.js';
 import { recordEvent } from '../../ledger/records.js';
 import type { DeliveryRow, Ledger } from '../../ledger/schema.js';
 import { settingsOf } from '../../site/remotes.js';
+import { markAsSent } from '../../site/sent-mark.js';
 import { isDiskFull } from '../../transport/durable.js';
 import type { Outbox } from '../../transport/outbox.js';
 import type { WorkSite } from '../scheduling/cluster.js';
@@ -72,6 +73,10 @@ async function stage(
   const names: string[] = [];
   let committing = false;
   try {
+    await markAsSent(
+      config.archive,
+      rows.flatMap(({ path }) => path ?? []),
+    );
     for (const row of rows) {
       row.name = await drop.name(row);
       const record = (staged_as: string): Promise<unknown> =>

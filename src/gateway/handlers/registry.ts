@@ -48,7 +48,11 @@ export async function kindOnArrival(config: Config, file: Sender & { readonly to
 
 const ORDERED_KINDS = HANDLERS.flatMap(({ orderedKind }) => orderedKind ?? []);
 
-/** A condition on a row of `files`: it waits for no earlier file, whichever process takes that one. */
+/**
+ * A condition on a row of `files`: it waits for no earlier file, whichever process takes that one. After a restore,
+ * the files that are read again go first and in order, since a later one may repeat them.
+ */
 export const isItsTurn = sql<boolean>`(files.kind not in (${sql.join(ORDERED_KINDS)}) or not exists (
   select 1 from files earlier
-  where earlier.pending = 1 and earlier.kind = files.kind and earlier.mailbox = files.mailbox and earlier.id < files.id))`;
+  where earlier.pending = 1 and earlier.kind = files.kind and earlier.mailbox = files.mailbox and earlier.id < files.id))
+  and files.id <= coalesce((select min(id) from files lost where lost.pending = 1 and lost.in_doubt = 1), files.id)`;

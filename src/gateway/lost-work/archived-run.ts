@@ -8,6 +8,7 @@ import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import { recordsIn } from '../../records/record-writer.js';
 import { namesIn } from '../../site/archive-survey.js';
 import { ctrOf } from '../../site/blocks.js';
+import { SENT_MARK } from '../../site/sent-mark.js';
 import { ncpdpGrammar, x12Grammar } from '../translation/blocks/grammar.js';
 import type { NotedClaim } from '../translation/claim-notes.js';
 import type { Contents, NotedBlock } from '../translation/job.js';
@@ -22,6 +23,8 @@ export interface ArchivedBlock extends Pick<NotedBlock, 'ordinal' | 'ctr' | 'kin
 }
 
 export interface ArchivedRun {
+  /** Whether it has the mark that shows that it was committed. */
+  readonly isSent: boolean;
   readonly blocks: readonly ArchivedBlock[];
   readonly acknowledgments: readonly { readonly name: string; readonly kind: string }[];
 }
@@ -31,7 +34,8 @@ export const claimsOf = ({ claims }: Contents): NotedClaim[] =>
 
 /** Undefined unless the translation came to its end, and has blocks that are all sound and this file's. */
 export async function readRun(config: Config, folder: string, fileId: number): Promise<ArchivedRun | undefined> {
-  const names = await namesIn(folder);
+  const all = await namesIn(folder);
+  const names = all.filter((name) => name !== SENT_MARK);
   const acknowledgments = names.filter((name) => ACKNOWLEDGMENT.test(name));
   const flats = names.filter(isFlatBlock);
   // Anything else is work in progress.
@@ -45,7 +49,11 @@ export async function readRun(config: Config, folder: string, fileId: number): P
   }
   blocks.sort((a, b) => a.ordinal - b.ordinal);
   if (blocks.some(({ ctr }, at) => ctrOf(ctr).text('CTR17') !== `${fileId}-${at + 1}`)) return undefined;
-  return { blocks, acknowledgments: acknowledgments.map((name) => ({ name, kind: extname(name).slice(1) })) };
+  return {
+    isSent: all.includes(SENT_MARK),
+    blocks,
+    acknowledgments: acknowledgments.map((name) => ({ name, kind: extname(name).slice(1) })),
+  };
 }
 
 async function readBlock(config: Config, folder: string, name: string): Promise<ArchivedBlock | undefined> {

@@ -1,13 +1,14 @@
 // Puts into the ledger, for a person to settle, the work that the archive shows and the ledger has lost.
 import { join } from 'node:path';
+import { isInsurer } from '../../config/insurers.js';
 import { lastId, setLastId } from '../../ledger/identities.js';
 import { recordEvent } from '../../ledger/records.js';
 import type { FileRow } from '../../ledger/schema.js';
-import { folderOf, originalPath } from '../../site/archive.js';
-import { namesIn, type Run, runsOf, unknownTokens } from '../../site/archive-survey.js';
-import { settingsOf } from '../../site/remotes.js';
+import { folderOf } from '../../site/archive.js';
+import { namesIn, type Run, runsOf, setAsideLostRuns, unknownTokens } from '../../site/archive-survey.js';
+import { SENT_MARK } from '../../site/sent-mark.js';
 import type { Site } from '../../site/site.js';
-import { headOf, identify, type LostFile } from './identify.js';
+import { identify, isFlatBlock, type LostFile } from './identify.js';
 import { rebuild } from './rebuild.js';
 
 /** Oldest first. */
@@ -53,16 +54,24 @@ export async function takeUpLostRuns(site: Site, file: FileRow, actor: string): 
   if (runs.length === 0) return false;
   const update = ledger.updateTable('files').where('id', '=', file.id);
   const outputs = await outputsOf(config.archive, file, runs);
-  if (file.role === 'system' && outputs.length === 0 && (await mayBeReceipts(site, file))) {
-    // A receipt sends nothing. Should the file be something else, what it sends is in doubt.
+  if (file.role === 'partner' && file.accepted_units === 0 && (await rebuild(site, file, runs, actor))) return true;
+  const mayBeSent = outputs.some((name) => name !== SENT_MARK && !name.startsWith('reply.'));
+  const isSystems = file.role === 'system' && Object.hasOwn(config.systems, file.mailbox);
+  if (isSystems || (isInsurer(config, file.mailbox) && !outputs.some(isFlatBlock))) {
+    // Only so does the ledger learn of its payments, crossovers and receipts, and can tell when they come again.
+    await setAsideLostRuns(config.archive, file);
     await update.set({ pending: 1, state: 'received', hold: null, in_doubt: 1 }).execute();
+    await recordEvent(
+      ledger,
+      file.id,
+      'replayed',
+      'a ledger that is lost had read it, so whatever it sends is in doubt',
+      actor,
+    );
     return true;
   }
-  if (file.role === 'partner' && file.accepted_units === 0 && (await rebuild(site, file, runs, actor))) return true;
-  const settings = settingsOf(config, file.mailbox);
-  const isInsurers = settings !== undefined && 'insurers' in settings && settings.insurers.length > 0;
   // A partner that is only answered a second time comes to no harm.
-  const inDoubt = file.role === 'system' || isInsurers || outputs.some((name) => !name.startsWith('reply.'));
+  const inDoubt = file.role === 'system' || mayBeSent;
   await update
     .set({ pending: 0, state: 'held', hold: file.hold ?? 'restored', in_doubt: inDoubt ? 1 : file.in_doubt })
     .execute();
@@ -73,9 +82,4 @@ export async function takeUpLostRuns(site: Site, file: FileRow, actor: string): 
 
 async function outputsOf(archive: string, { token }: FileRow, runs: readonly Run[]): Promise<string[]> {
   return (await Promise.all(runs.map(({ name }) => namesIn(join(archive, folderOf(token), name))))).flat();
-}
-
-/** A receipt is the gateway's own CTR sent back, and so is still marked as inbound. */
-async function mayBeReceipts({ config }: Site, { token, mailbox }: FileRow): Promise<boolean> {
-  return Object.hasOwn(config.systems, mailbox) && /^CTR.{6}I/.test(await headOf(originalPath(config.archive, token)));
 }

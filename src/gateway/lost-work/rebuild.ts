@@ -7,6 +7,7 @@ import { recordEvent } from '../../ledger/records.js';
 import type { FileRow } from '../../ledger/schema.js';
 import { folderOf, originalPath } from '../../site/archive.js';
 import { namesIn, type Run } from '../../site/archive-survey.js';
+import { readArrivalNote } from '../../site/arrival-note.js';
 import { amendCtr, settleFileState } from '../../site/blocks.js';
 import { checksumOf } from '../../site/checksums.js';
 import { outboundFolder } from '../../site/mailboxes.js';
@@ -22,6 +23,7 @@ import { findRepeats } from '../commit/repeated-claims.js';
 import type { Contents } from '../translation/job.js';
 import { readContents } from '../translation/read-contents.js';
 import type { Repeat } from '../translation/repeats.js';
+import { NO_REPEATS } from '../translation/repeats.js';
 import { type ArchivedBlock, type ArchivedRun, readRun } from './archived-run.js';
 import { headOf, UNNAMED } from './identify.js';
 import { type Matched, matchClaims } from './match-claims.js';
@@ -36,7 +38,7 @@ export async function rebuild(site: Site, file: FileRow, runs: readonly Run[], a
     // Such as a file of too many interchanges, which no translation got through.
     if (!(error instanceof UsageError)) throw error;
   });
-  if (!found || !(await recordContents(site, file, found.matched.contents))) return false;
+  if (!found || !(await recordContents(site, file, found.matched.contents, found.archived.isSent))) return false;
   const { run, archived, matched } = found;
   const before = { ...file, runs: run.number - 1 };
   await recordVerdict(ledger, before, matched.contents.kinds.join(','), matched.contents.report);
@@ -63,19 +65,21 @@ async function readLastRun(
     const archived = await readRun(config, join(config.archive, folderOf(file.token), run.name), file.id);
     if (archived) whole.push({ run, archived });
   }
-  // Of two translations, as by two nodes, only the lost ledger knew which one counted.
-  if (whole.length !== 1) return undefined;
+  // A file with no arrival note is from before translations were marked, so any of its own may have counted.
+  const sent = whole.filter(({ archived }) => archived.isSent);
+  const counted = sent.length > 0 || (await readArrivalNote(config.archive, file.token)) ? sent : whole;
+  if (counted.length !== 1) return undefined;
   const original = await readContents(originalPath(config.archive, file.token), config);
-  const matched = matchClaims(original, whole[0].archived.blocks);
-  return matched && { ...whole[0], matched };
+  const matched = matchClaims(original, counted[0].archived.blocks);
+  return matched && { ...counted[0], matched };
 }
 
-/** False if it repeats another file: then it was never committed, or has been sent again since. */
-async function recordContents(site: Site, file: FileRow, contents: Contents): Promise<boolean> {
+/** False if it is not known to have been sent and repeats another file: then it may never have been committed. */
+async function recordContents(site: Site, file: FileRow, contents: Contents, isSent: boolean): Promise<boolean> {
   const { config, ledger } = site;
-  if (await findDuplicates(site, file.id, contents, new Map())) return false;
+  if (!isSent && (await findDuplicates(site, file.id, contents, new Map()))) return false;
   for (const step of contentSteps(file.id, contents)) await step(ledger);
-  const { pages } = await findRepeats(site, file.id, contents.claims.count);
+  const { pages } = isSent ? NO_REPEATS : await findRepeats(site, file.id, contents.claims.count);
   if (pages.some((page) => JSON.parse(page).some(([, , , isAllowed]: Repeat) => !isAllowed))) {
     await claimsAhead(ledger, file.id).takeBack();
     for (const table of ['interchanges', 'findings'] as const)

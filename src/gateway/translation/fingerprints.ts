@@ -7,7 +7,7 @@ import { CLAIM, INSURANCE } from '../../ncpdp/wire.js';
 import type { LoopNode, SegmentNode } from '../../x12/guide-tree.js';
 import { isUnitLoop } from '../../x12/guide-tree.js';
 import type { Segment } from '../../x12/segment.js';
-import { MAX_SEGMENT_BYTES, MAX_SEGMENT_VALUES } from '../../x12/segment.js';
+import { CLM, MAX_SEGMENT_BYTES, MAX_SEGMENT_VALUES } from '../../x12/segment.js';
 import { DECIMAL, type Element, PERIOD, WHOLE } from '../../x12/shape.js';
 import type { Watch } from '../../x12/watch.js';
 
@@ -17,6 +17,8 @@ const DIGITS = 22;
 const TRACE_NUMBERS = ['D9', '6R'];
 const [ZERO, POINT] = [0x30, 0x2e];
 const PERIOD_BYTES = 17;
+/** All of CLM01 that reaches a claims system. */
+const ACCOUNT_BYTES = 20;
 
 /** Who a claim or a payment is for, as the loop, the segment and its elements. An address is no part of that. */
 const PARTIES = {
@@ -80,7 +82,7 @@ function watchParties(watch: Watch): string[] {
 const scratch = Buffer.allocUnsafe(MAX_SEGMENT_BYTES + 2 * MAX_SEGMENT_VALUES);
 
 /** Each value after its place, so that delimiters and empty elements do not count, nor how a number is spelled. */
-function canonical({ bytes, starts, ends, firsts, count }: Segment, { shape }: SegmentNode): string {
+function canonical({ bytes, starts, ends, firsts, count, code }: Segment, { shape }: SegmentNode): string {
   let at = 0;
   for (let element = 0; element <= count; element++) {
     const whole: Element | undefined = shape.elements[element];
@@ -91,7 +93,8 @@ function canonical({ bytes, starts, ends, firsts, count }: Segment, { shape }: S
       if (from === end) continue;
       const component = value - firsts[element] + 1;
       const form = (whole?.parts ? whole.parts.elements[component] : whole)?.form;
-      if (form === DECIMAL || form === WHOLE) [from, end] = significant(bytes, from, end);
+      if (code === CLM && element === 1) end = Math.min(end, from + ACCOUNT_BYTES);
+      else if (form === DECIMAL || form === WHOLE) [from, end] = significant(bytes, from, end);
       else if (
         form === PERIOD &&
         end - from === PERIOD_BYTES &&

@@ -5,7 +5,7 @@ import { ROWS_PER_STATEMENT } from '../../../ledger/records.js';
 import type { Site } from '../../../site/site.js';
 import { duplicateCutoff } from '../../../site/site.js';
 import type { Mention } from '../../commit/claim-history.js';
-import { forwardedUnits, readMentions } from '../../commit/claim-history.js';
+import { answerUnits, IS_FORWARDED, readMentions } from '../../commit/claim-history.js';
 import type { BlockReading } from '../../translation/job.js';
 
 /** A condition on a row of `blocks`: its partner's TA1 or 999 has rejected all of it, so it may go again. */
@@ -13,6 +13,12 @@ export const isRejectedByPartner = sql<number | null>`(
   select 1 from envelopes
   where envelopes.file_id = blocks.file_id and envelopes.output_id = blocks.output_id
     and envelopes.answer in ('TA1 R', '999 R') limit 1)`;
+
+/** The same: it is sound and was not sent, but a ledger that is lost may have sent it, under other settings. */
+const mayHaveGone = (fileId: number) => sql<boolean>`(
+  blocks.file_id < ${fileId} and blocks.state || '' in ('held', 'dismissed')
+  and coalesce(blocks.hold, '') not in ('out-of-balance', 'invalid')
+  and (select in_doubt from files where files.id = blocks.file_id) = 1)`;
 
 /**
  * The file that forwarded one of this block's payments, if any did. A payment may be made again once it has been
@@ -33,14 +39,14 @@ export async function findRepeatedPayment(
       .where('ordinal', '<=', Math.min(from + ROWS_PER_STATEMENT - 1, last))
       .orderBy('ordinal')
       .execute();
-    const copies = await forwardedUnits(ledger)
+    const copies = await answerUnits(ledger)
       .select(['claims.file_id', 'claims.ordinal', 'claims.control_number', 'fingerprint'])
       .where(
         'fingerprint',
         'in',
         payments.map(({ fingerprint }) => fingerprint),
       )
-      .where('sent_at', '>', duplicateCutoff(config))
+      .where((it) => it.or([it.and([IS_FORWARDED, it('sent_at', '>', duplicateCutoff(config))]), mayHaveGone(fileId)]))
       .where(isRejectedByPartner, 'is', null)
       .orderBy('claims.file_id')
       .orderBy('claims.ordinal')
