@@ -83,10 +83,20 @@ export function whyNotReplay({ pending, state, role, verdict, accepted_units }: 
     : 'part of it was accepted, and a replay would double that; have the file sent again under a new number, and only the rest of it will go on';
 }
 
-/** Gives up on a held file and its held blocks, by the file's id, or on a block's receipt, by its CTR17. */
-export async function dismiss({ config, ledger }: Site, id: string, reason: string, actor: string): Promise<Dismissal> {
+/**
+ * Gives up on a held file and its held blocks, by the file's id, or on a block's receipt, by its CTR17.
+ * `isUnsent` says that its receiver lacks what a lost ledger may have sent, so that it can be sent again.
+ */
+export async function dismiss(
+  { config, ledger }: Site,
+  id: string,
+  reason: string,
+  actor: string,
+  isUnsent = false,
+): Promise<Dismissal> {
   const why = printable(reason).trim();
   if (why === '') throw new UsageError('a dismissal needs a reason');
+  if (isUnsent && !isFileId(id)) throw new UsageError("--unsent takes a held file's id, and not a block's");
   return ledger.transaction().execute(async (within) => {
     const update = within.updateTable('blocks').set({ state: 'dismissed', hold: null }).returningAll();
     if (!isFileId(id)) {
@@ -105,11 +115,16 @@ export async function dismiss({ config, ledger }: Site, id: string, reason: stri
       throw new UsageError(
         `file ${id} cannot be dismissed: it is not held. To close a block, give its id, such as ${id}-1`,
       );
-    await countRestoredAsSent({ config, ledger: within }, file);
+    const mayHaveGone = !isUnsent && (file.hold === 'restored' || file.in_doubt === 1);
+    if (mayHaveGone) await countRestoredAsSent({ config, ledger: within }, file);
     const blocks = await update.where('file_id', '=', file.id).where('state', '=', 'held').execute();
-    await within.updateTable('files').set({ state: 'dismissed', hold: null }).where('id', '=', file.id).execute();
+    await within
+      .updateTable('files')
+      .set({ state: 'dismissed', hold: null, in_doubt: Number(mayHaveGone) })
+      .where('id', '=', file.id)
+      .execute();
     // Claims that went nowhere cannot be doubled, so they may be sent again, rightly addressed.
-    if (file.hold !== 'restored' && !file.in_doubt) await freeDismissedClaims(within, file.id);
+    if (!mayHaveGone) await freeDismissedClaims(within, file.id);
     const sent = within
       .selectFrom('blocks')
       .select('id')
@@ -117,7 +132,13 @@ export async function dismiss({ config, ledger }: Site, id: string, reason: stri
       .where('mailbox', 'is not', null);
     if (!(await sent.executeTakeFirst()))
       await within.deleteFrom('fingerprints').where('file_id', '=', file.id).execute();
-    await recordEvent(within, file.id, 'dismissed', `it was held as ${file.hold}: ${why}`, actor);
+    await recordEvent(
+      within,
+      file.id,
+      'dismissed',
+      `it was held as ${file.hold}${isUnsent ? ', and had not been sent' : ''}: ${why}`,
+      actor,
+    );
     return { file: viewFile(await findFile(within, file.id)), blocks: blocks.map((row) => viewBlock(config, row)) };
   });
 }

@@ -21,6 +21,8 @@ export const HOLDS: Readonly<Record<Hold, string>> = {
 };
 
 const MOST_CAUSES = 3;
+const MAY_HAVE_GONE =
+  'It may have been sent on before the restore. If you dismiss it, and its receiver lacks it, add --unsent.';
 
 function remedyOf({ id, role, kind, mailbox }: FileRow, hold: Hold, causes: string): string {
   const replay = `run "claimgate replay ${id}"`;
@@ -91,7 +93,8 @@ export async function explainHolds(ledger: Ledger, files: readonly FileRow[]): P
       const causes = [...new Set(since.map(({ detail }) => detail))].filter((it) => !it.startsWith('the push to'));
       const shown = (causes.length > 0 ? causes.slice(0, MOST_CAUSES) : [HOLDS[file.hold]]).map(sentence);
       if (causes.length > MOST_CAUSES) shown.push(`There are ${causes.length - MOST_CAUSES} more in its events.`);
-      explained.set(file.id, [...shown, remedyOf(file, file.hold, shown.join(' '))].join(' '));
+      const doubt = file.in_doubt ? [MAY_HAVE_GONE] : [];
+      explained.set(file.id, [...shown, remedyOf(file, file.hold, shown.join(' ')), ...doubt].join(' '));
     }
   }
   return explained;

@@ -19,7 +19,7 @@ function settleFile(world, { id, hold }, mayGiveUp) {
   const about = `(${file.name}, ${hold})`;
   if (!file.arrived && !isHopeless && !givesUp) return `${command(world, `replay ${id}`)} ${about}`;
   if (!file.arrived) world.model.giveUp(file);
-  return `${command(world, `dismiss ${id} --reason ${file.arrived ? 'arrived' : 'unsent'}`)} ${about}`;
+  return `${command(world, `dismiss ${id} --reason ${file.arrived ? 'arrived' : 'given-up --unsent'}`)} ${about}`;
 }
 
 /** Settles all that is held or in doubt. A receiver that cannot see its mailbox cannot be asked. */

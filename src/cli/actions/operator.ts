@@ -112,9 +112,12 @@ export function runReplay(id: number, flags: SiteFlags & { readonly force?: bool
   });
 }
 
-export function runDismiss(id: string, flags: SiteFlags & { readonly reason: string }): Promise<void> {
+export function runDismiss(
+  id: string,
+  flags: SiteFlags & { readonly reason: string; readonly unsent?: boolean },
+): Promise<void> {
   return atSiteToAct(flags, async (site) => {
-    const dismissal = await dismiss(site, id, flags.reason, actor());
+    const dismissal = await dismiss(site, id, flags.reason, actor(), flags.unsent);
     const { file, blocks } = dismissal;
     print(flags, dismissal, [`Dismissed ${file ? 'file' : 'block'} ${id}.`, ...section('Blocks', blockTable(blocks))]);
   });

@@ -51,6 +51,7 @@ export function addOperatorCommands(program: Command): void {
   command('dismiss', "give up on a held file, or on a block's receipt")
     .argument('<id>', "a file's id, or a block's CTR17")
     .requiredOption('--reason <text>', 'why, for the record')
+    .option('--unsent', 'after a restore: its receiver lacks it, so its sender may send it again')
     .action(async (id, flags) => (await load()).runDismiss(id, flags));
 
   command('resubmit', 'send a block again that is open or out of balance, as a CTRR')
