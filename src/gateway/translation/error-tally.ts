@@ -114,8 +114,13 @@ export class ErrorTally {
     { finding, occurrences }: EditCount,
     inError: number,
   ): NotedError {
+    const { interchange, date, time, version } = this.envelope;
+    // Spelled out, not spread, which is many times slower.
     return {
-      ...this.envelope,
+      interchange,
+      date,
+      time,
+      version,
       kind,
       set_number: number,
       edit,
