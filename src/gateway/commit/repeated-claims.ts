@@ -1,7 +1,6 @@
 // Finds the claims of a file that are with a claims system already, or that come twice in the file.
 import { sql } from 'kysely';
 import { CLAIM_KINDS } from '../../config/flat-kinds.js';
-import { grouped } from '../../core/grouped.js';
 import { batches } from '../../ledger/records.js';
 import type { Ledger } from '../../ledger/schema.js';
 import type { Site } from '../../site/site.js';
@@ -140,27 +139,15 @@ async function findEarlier(
 
 /** Lets the claims of a file's blocks that were dismissed unsent come again. */
 export async function freeDismissedClaims(ledger: Ledger, fileId: number): Promise<void> {
-  const blocks = await ledger
-    .selectFrom('blocks')
-    .select(['interchange', 'kind', 'state', 'mailbox'])
-    .where('file_id', '=', fileId)
-    .where('direction', '=', 'to-system')
-    .execute();
-  // The parts of a split block have the same interchange and kind.
-  for (const parts of grouped(blocks, ({ interchange, kind }) => `${interchange} ${kind}`).values()) {
-    if (parts.some(({ state, mailbox }) => state !== 'dismissed' || mailbox !== null)) continue;
-    const [{ interchange, kind }] = parts;
-    const sets = ledger
-      .selectFrom('sets')
-      .select('ordinal')
-      .where('file_id', '=', fileId)
-      .where('interchange', '=', interchange);
-    await ledger
-      .updateTable('claims')
-      .set({ fingerprint: null })
-      .where('file_id', '=', fileId)
-      .where('kind', '=', kind)
-      .where('set_ordinal', 'in', sets)
-      .execute();
-  }
+  // The parts of a split block have the same interchange and kind, and none of them may have been sent.
+  // "is true" has PostgreSQL hash each list, where it might join them row by row on a new file's statistics.
+  await sql`
+    update claims set fingerprint = null
+    where file_id = ${fileId} and (set_ordinal in (
+      select ordinal from sets where file_id = ${fileId} and (interchange || ' ' || kind in (
+        select interchange || ' ' || kind from blocks where file_id = ${fileId} and direction = 'to-system'
+        group by interchange, kind
+        having count(case when state = 'dismissed' and mailbox is null then 1 end) = count(*)
+      )) is true
+    )) is true`.execute(ledger);
 }
