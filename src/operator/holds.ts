@@ -35,7 +35,9 @@ function remedyOf({ id, role, kind, mailbox }: FileRow, hold: Hold, causes: stri
   switch (hold) {
     case 'no-route':
       if (causes.includes('notice')) return `Import the provider with a submitter that is a partner, then ${replay}.`;
-      return `Add the receiver to ${role === 'partner' ? "a system's workloads" : "a partner's ids"}, then ${replay}.`;
+      return role === 'partner'
+        ? `Add the receiver to a system's workloads, then ${replay}. If it is mistyped, ${dismiss}, and only then have ${mailbox} send its claims again.`
+        : `Add the receiver to a partner's ids, then ${replay}.`;
     case 'out-of-balance':
       return causes.includes('end-of-day') ? `Compare the day's totals with ${mailbox}, then ${dismiss}.` : sendAgain;
     case 'invalid':
@@ -51,11 +53,13 @@ function remedyOf({ id, role, kind, mailbox }: FileRow, hold: Hold, causes: stri
         ? `Ask ${mailbox} what has changed. ${force}`
         : `Ask ${mailbox} what it is for, then ${dismiss}.`;
     case 'rejected-by-partner':
+      if (causes.includes('as a duplicate')) return `Ask ${mailbox} whether it has what was sent, then ${dismiss}.`;
       return `Have what it rejects corrected and sent again, then ${dismiss}.`;
     case 'unauthorised':
       return `If the provider has authorised the partner, add it to the npis, then ${replay}. If not, have the block sent again as a CTRR for the right partner.`;
     case 'repeated':
-      return `Ask ${mailbox} what has changed. ${force}`;
+      if (causes.includes('did not accept')) return `Ask the partner what it lacks. ${force}`;
+      return `Ask ${mailbox} ${causes.includes('payment twice') ? 'whether that is meant' : 'what has changed'}. ${force}`;
     case 'restored':
       return `Ask its receiver. If that lacks it, ${replay}. If that has it, ${dismiss}.`;
     case 'crashed':
@@ -73,18 +77,24 @@ const sentence = (text: string): string => `${text.charAt(0).toUpperCase()}${tex
 export async function explainHolds(ledger: Ledger, files: readonly FileRow[]): Promise<Map<number, string>> {
   const explained = new Map<number, string>();
   for (const batch of batches(files)) {
+    const ids = batch.map(({ id }) => id);
     const events = await ledger
       .selectFrom('events')
       .select(['file_id', 'action', 'detail'])
-      .where(
-        'file_id',
-        'in',
-        batch.map(({ id }) => id),
-      )
+      .where('file_id', 'in', ids)
       .where('action', 'in', ['held', 'replayed'])
       .orderBy('id')
       .execute();
     const byFile = grouped(events, ({ file_id }) => String(file_id));
+    const blocks = await ledger
+      .selectFrom('blocks')
+      .select(['file_id', 'hold'])
+      .distinct()
+      .where('file_id', 'in', ids)
+      .where('state', '=', 'held')
+      .orderBy('hold')
+      .execute();
+    const blockHolds = grouped(blocks, ({ file_id }) => String(file_id));
     for (const file of batch) {
       if (!file.hold) continue;
       const own = byFile.get(String(file.id)) ?? [];
@@ -94,7 +104,13 @@ export async function explainHolds(ledger: Ledger, files: readonly FileRow[]): P
       const shown = (causes.length > 0 ? causes.slice(0, MOST_CAUSES) : [HOLDS[file.hold]]).map(sentence);
       if (causes.length > MOST_CAUSES) shown.push(`There are ${causes.length - MOST_CAUSES} more in its events.`);
       const doubt = file.in_doubt ? [MAY_HAVE_GONE] : [];
-      explained.set(file.id, [...shown, remedyOf(file, file.hold, shown.join(' ')), ...doubt].join(' '));
+      const remedy = (hold: Hold): string => remedyOf(file, hold, causes.join(' '));
+      const others = (blockHolds.get(String(file.id)) ?? []).flatMap(({ hold }) =>
+        hold && hold !== file.hold
+          ? `It also has a block that is held as ${hold}, which a dismissal would give up. ${remedy(hold)}`
+          : [],
+      );
+      explained.set(file.id, [...shown, remedy(file.hold), ...others, ...doubt].join(' '));
     }
   }
   return explained;

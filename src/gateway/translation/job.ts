@@ -52,8 +52,11 @@ export type NotedInterchange = Omit<InterchangeTable, 'file_id'> & { fingerprint
 export interface PartnerAnswer {
   readonly interchange: number;
   readonly kind: '999' | 'TA1';
+  /** Negative if it cannot be read. */
   readonly number: number;
   code: string;
+  /** A TA1 which says that the partner has the interchange already. */
+  readonly isDuplicate?: boolean;
 }
 
 /** A block that was written for a claims system, or read from one. */

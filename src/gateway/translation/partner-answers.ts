@@ -9,6 +9,13 @@ const ACCEPTANCES = ['A', 'E'];
 /** GS01 of a 999 or a 997, and of a 277CA. */
 const ANSWER_GROUPS = ['FA', 'HN'];
 
+const DUPLICATE_INTERCHANGE = '025';
+const LARGEST_NUMBER = 999_999_999;
+
+/** A longer number answers nothing, and may not fit the ledger's column. */
+const numberIn = (segment: Segment, element: number): number =>
+  segment.number(element) > LARGEST_NUMBER ? -1 : segment.number(element);
+
 export const isAcceptance = (code: string): boolean => ACCEPTANCES.includes(code);
 
 /** Gathers the TA1s, 999s and 277CAs in which a partner answers what it was sent. `JobResult` describes each. */
@@ -27,7 +34,9 @@ export class PartnerAnswers {
   constructor(private readonly interchange: () => number) {}
 
   ta1(ta1: Segment): void {
-    this.open.push({ interchange: this.interchange(), kind: 'TA1', number: ta1.number(1), code: plainId(ta1.text(4)) });
+    const code = plainId(ta1.text(4));
+    const isDuplicate = !isAcceptance(code) && ta1.text(5) === DUPLICATE_INTERCHANGE;
+    this.open.push({ interchange: this.interchange(), kind: 'TA1', number: numberIn(ta1, 1), code, isDuplicate });
   }
 
   openGroup(gs: Segment, guide: Guide | undefined): void {
@@ -40,7 +49,7 @@ export class PartnerAnswers {
     let rejectsSet = false;
     watch.segment('', 'AK1', (ak1) => {
       rejectsSet = false;
-      this.open.push({ interchange: this.interchange(), kind: '999', number: ak1.number(2), code: '' });
+      this.open.push({ interchange: this.interchange(), kind: '999', number: numberIn(ak1, 2), code: '' });
     });
     watch.segment(ANY_LOOP, 'IK5', (ik5) => {
       rejectsSet ||= !isAcceptance(ik5.text(1));

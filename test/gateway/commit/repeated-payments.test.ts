@@ -1,7 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { lines, withFields } from '../../support/flat.js';
 import { convert, synthetic } from '../../support/run.js';
-import { segmentsOf } from '../../support/x12.js';
+import { group, interchange, segmentsOf, set } from '../../support/x12.js';
 import { claimsSite, NPI, PARTNERS, paid, remittance, reversed } from './claims-site.js';
 
 const PAYMENTS = [paid('A', 'N1'), paid('B', 'N2')];
@@ -95,4 +95,44 @@ test('ISA13 and GS06 go on from 1 after their last number, and an answer finds t
   ]);
   await site.send((await convert(x12[0])).files['999']);
   expect(site.sql('select file_id, answer from envelopes where number = 1')).toEqual([{ file_id: 3, answer: '999 A' }]);
+});
+
+describe('an 835 that comes again after its partner has answered', () => {
+  const ta1 = (answer, x12, verdict) =>
+    `${answer.slice(0, 106)}TA1*${x12.slice(90, 99)}*260115*0930*${verdict}~IEA*0*${answer.slice(90, 99)}~`;
+  const rejectionOf = async (x12) => (await convert(x12.replace(/~SE\*\d+/, '~SE*2'))).files['999'];
+
+  test('goes, although a TA1 that accepts came after the 999 that rejects', async () => {
+    const { site, flat, first } = await afterRemittance();
+    const rejection = await rejectionOf(first.x12[0]);
+    await site.send(rejection + ta1(rejection, first.x12[0], 'A*000'));
+    expect((await site.answer(flat)).state).toBe('forwarded');
+  });
+
+  test('is held if the partner said that it had it already', async () => {
+    const { site, flat, first } = await afterRemittance();
+    await site.send(ta1(await rejectionOf(first.x12[0]), first.x12[0], 'R*025'));
+    expect(await site.answer(flat)).toEqual({ state: 'repeated', x12: [] });
+  });
+
+  test.each(['set', 'group'])('is held if one %s of two was rejected, until a person lets it go', async (part) => {
+    const site = await claimsSite();
+    const sets = PAYMENTS.map((it, at) => set(remittance([it], { check: `C${at}` }), `000${at + 1}`, '835'));
+    const groups = part === 'set' ? [group(sets, 1, '835')] : sets.map((it, at) => group([it], at + 1, '835'));
+    const flat = await site.flatOf(
+      interchange(groups).replace('SUBMITTER01    *ZZ*12302          ', '12302          *ZZ*SUBMITTER01    '),
+    );
+    await site.send(await rejectionOf((await site.answer(flat)).x12[0]));
+    expect(await site.answer(flat)).toEqual({ state: 'repeated', x12: [] });
+    if (part === 'group') return;
+    expect([site.run('replay 3 --force').status, Object.keys(site.take('demo'))]).toEqual([0, ['00000003-1.x12']]);
+    expect((await site.answer(flat)).state).toBe('duplicate');
+  });
+});
+
+test('a block with the same payment twice is held, unless it is reversed in between', async () => {
+  const site = await claimsSite();
+  const twice = site.remittanceFile(remittance(PAYMENTS), remittance(PAYMENTS));
+  expect(await site.answer(twice)).toEqual({ state: 'repeated', x12: [] });
+  expect(await site.remit(paid('A', 'N1'), reversed('A', 'N1'), paid('A', 'N1'))).toBe('forwarded');
 });

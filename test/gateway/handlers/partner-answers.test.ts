@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { convert, synthetic } from '../../support/run.js';
+import { ONE_CLAIM } from '../../support/x12.js';
 import { claimsSite, PARTNERS, paid, remittance } from '../commit/claims-site.js';
 
 const lastOf = (site) => site.states().at(-1);
@@ -87,4 +88,23 @@ test('by default such claims are held, with their cause and the command that men
   expect(site.run('status').stdout).toContain(
     `No claims system takes 837P for receiver 12320, which block 1-1 is for. Add the receiver to a system's workloads, then run "claimgate replay 1".`,
   );
+});
+
+test('an answer whose control number is too long is held as unmatched', async () => {
+  const site = await claimsSite();
+  await site.send(
+    (await convert(site.envelope(ONE_CLAIM))).files['999']
+      .replace(/(AK1\*HC\*)\d+/, `$1${'9'.repeat(25)}`)
+      .replace('AK9*A', 'AK9*R'),
+  );
+  expect([lastOf(site), site.sql("select detail from events where action = 'held'")]).toEqual([
+    'unmatched',
+    [{ detail: 'its 999 has no control number that can be read' }],
+  ]);
+});
+
+test('a file with two holds has the remedy of each, so that no claim is dismissed unawares', async () => {
+  const { site, rejection } = await answered();
+  await site.send(rejection + site.envelope(ONE_CLAIM).replace('12302  ', '12320  '));
+  expect(site.run('status').stdout).toMatch(/Partner demo has rejected .* held as no-route, .*"claimgate replay 2"/);
 });

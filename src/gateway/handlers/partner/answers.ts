@@ -23,27 +23,34 @@ export async function takeAnswers(site: Site, file: FileRow, result: JobResult):
   const disputes = await settleDisputes(site, file, result);
   let { hold } = disputes;
   for (const answer of [...sound, ...flawed]) {
-    const { kind, code, number } = answer;
+    const { kind, code, number, isDuplicate } = answer;
     const about = await matchAnswer(site.ledger, file, answer);
     if (disputes.settled.has(number)) continue;
     if (about === undefined)
       hold = await held(
         'unmatched',
-        `its ${kind} answers control number ${number}, which was not sent to ${file.mailbox}`,
+        number < 0
+          ? `its ${kind} has no control number that can be read`
+          : `its ${kind} answers control number ${number}, which was not sent to ${file.mailbox}`,
+      );
+    else if (isDuplicate)
+      hold = await held(
+        'rejected-by-partner',
+        `partner ${file.mailbox} has refused what it was sent for file ${about} as a duplicate (TA1 025)`,
       );
     else if (!isAcceptance(code))
       hold = await held(
         'rejected-by-partner',
-        `${file.mailbox} has rejected what it was sent for file ${about} (${kind} ${code || 'with no verdict'})`,
+        `partner ${file.mailbox} has rejected what it was sent for file ${about} (${kind} ${code || 'with no verdict'})`,
       );
   }
   // An insurer's rejections of claims are passed on, as disputes.
   if (rejectsClaims && !isInsurer(site.config, file.mailbox))
-    hold = await held('rejected-by-partner', `${file.mailbox} has sent a 277CA that rejects claims`);
+    hold = await held('rejected-by-partner', `partner ${file.mailbox} has sent a 277CA that rejects claims`);
   if (hold === undefined && (hasUnreadRejection || (await looksLikeAnswer(site, file, result))))
     return held(
       'rejected-by-partner',
-      `${file.mailbox} has sent an answer that may be a rejection, and that has faults of its own`,
+      `partner ${file.mailbox} has sent an answer that may be a rejection, and that has faults of its own`,
     );
   return hold;
 }
@@ -52,16 +59,22 @@ export async function takeAnswers(site: Site, file: FileRow, result: JobResult):
 async function matchAnswer(
   ledger: Ledger,
   file: FileRow,
-  { kind, number, code }: PartnerAnswer,
+  { kind, number, code, isDuplicate }: PartnerAnswer,
 ): Promise<number | undefined> {
   const sent = await ledger
-    .updateTable('envelopes')
-    .set({ answer: `${kind} ${code}`, answer_file_id: file.id })
+    .selectFrom('envelopes')
+    .select(['file_id', 'answer'])
     .where('number', '=', number)
     .where('mailbox', '=', file.mailbox)
-    .returning('file_id')
     .executeTakeFirst();
   if (!sent) return undefined;
+  // Answers come in any order, and a TA1 that accepts the envelope does not take back what a 999 said of its content.
+  if (!(kind === 'TA1' && isAcceptance(code) && sent.answer?.startsWith('999')))
+    await ledger
+      .updateTable('envelopes')
+      .set({ answer: `${kind} ${code}${isDuplicate ? ' 025' : ''}`, answer_file_id: file.id })
+      .where('number', '=', number)
+      .execute();
   await recordEvent(
     ledger,
     file.id,

@@ -7,7 +7,7 @@ import { mayReceiveFor, maySendAs, partnerWithId } from '../../../site/routing.j
 import type { Site } from '../../../site/site.js';
 import { duplicateCutoff, localDate } from '../../../site/site.js';
 import type { BlockReading, NotedBlock, NotedInterchange } from '../../translation/job.js';
-import { findRepeatedPayment, isRejectedByPartner } from './repeated-payments.js';
+import { findRepeatedPayment, isDisputedByPartner, isRejectedByPartner } from './repeated-payments.js';
 import { blocksWithSameId, isAwaiting, isResubmission } from './same-id.js';
 
 export interface Decision {
@@ -63,6 +63,7 @@ async function judgeRepeat(
   const copies = await ledger
     .selectFrom('blocks')
     .select(['id', 'file_id', 'mailbox', 'sent_at', isRejectedByPartner.as('isRejected')])
+    .select(isDisputedByPartner.as('isDisputed'))
     .where('digest', '=', digests.content)
     .where('usage', '=', ctrOf(block.ctr).text('CTR11'))
     .where('mailbox', 'is not', null)
@@ -71,19 +72,42 @@ async function judgeRepeat(
   const counted = copies.filter(
     (it) => !it.isRejected && ((it.sent_at ?? '') > duplicateCutoff(config) || sameId.some(({ id }) => id === it.id)),
   );
-  const old = await findSeen(ledger, [`block ${digests.exact}`], duplicateCutoff(config));
-  const first = counted.find(({ mailbox }) => mailbox === partner)?.file_id ?? [...old.values()][0];
-  if (first !== undefined) return { state: 'duplicate', why: `was forwarded already, in file ${first}` };
+  const toPartner = [
+    ...counted.filter(({ mailbox }) => mailbox === partner),
+    ...(await oldCopies(site, digests.exact)),
+  ];
+  const first = toPartner.find(({ isDisputed }) => !isDisputed);
+  if (first) return { state: 'duplicate', why: `was forwarded already, in file ${first.file_id}` };
   if (isApproved) return undefined;
 
   // To drop it might lose what is new in it, and to forward it might double the rest.
+  if (toPartner.length > 0)
+    return held(
+      'repeated',
+      `was forwarded already in file ${toPartner[0].file_id}, and ${partner} did not accept all of it`,
+    );
   if (counted.length > 0)
     return held('repeated', `was forwarded already in file ${counted[0].file_id}, to ${counted[0].mailbox}`);
   const forwarded = sameId.filter(({ state, isRejected }) => state === 'forwarded' && !isRejected);
   if (forwarded.length > 0 && !sameId.some((it) => isAwaiting(it, block) && it.id > (forwarded.at(-1)?.id ?? 0)))
     return held('unmatched', `differs from the block with its CTR17 that file ${forwarded[0].file_id} forwarded`);
   const earlier = block.kind === '835' ? await findRepeatedPayment(site, file.id, units) : undefined;
-  return earlier === undefined
-    ? undefined
-    : held('repeated', `has a payment that file ${earlier} forwarded, and differs from that file`);
+  if (!earlier) return undefined;
+  if (earlier.file === undefined) return held('repeated', 'has the same payment twice');
+  return held('repeated', `has a payment that file ${earlier.file} forwarded, and differs from that file`);
+}
+
+/** A block from before digests were kept is known only by its file, so a dispute of any block there counts. */
+async function oldCopies(
+  { config, ledger }: Site,
+  digest: string,
+): Promise<{ file_id: number; isDisputed: boolean }[]> {
+  const [file_id] = (await findSeen(ledger, [`block ${digest}`], duplicateCutoff(config))).values();
+  if (file_id === undefined) return [];
+  const disputed = ledger
+    .selectFrom('blocks')
+    .select('id')
+    .where('file_id', '=', file_id)
+    .where(isDisputedByPartner, '=', 1);
+  return [{ file_id, isDisputed: (await disputed.limit(1).executeTakeFirst()) !== undefined }];
 }

@@ -10,9 +10,15 @@ import type { BlockReading } from '../../translation/job.js';
 
 /** A condition on a row of `blocks`: its partner's TA1 or 999 has rejected all of it, so it may go again. */
 export const isRejectedByPartner = sql<number | null>`(
+  select case when count(case when answer = 'TA1 R' then 1 end) > 0
+    or (count(*) > 0 and count(case when answer = '999 R' then 1 end) = count(*)) then 1 end
+  from envelopes where envelopes.file_id = blocks.file_id and envelopes.output_id = blocks.output_id)`;
+
+/** The same for any answer but an acceptance. Unless all was rejected, only a person can tell what the partner has. */
+export const isDisputedByPartner = sql<number | null>`(
   select 1 from envelopes
   where envelopes.file_id = blocks.file_id and envelopes.output_id = blocks.output_id
-    and envelopes.answer in ('TA1 R', '999 R') limit 1)`;
+    and answer not in ('TA1 A', 'TA1 E', '999 A', '999 E') limit 1)`;
 
 /** The same: it is sound and was not sent, but a ledger that is lost may have sent it, under other settings. */
 const mayHaveGone = (fileId: number) => sql<boolean>`(
@@ -20,20 +26,31 @@ const mayHaveGone = (fileId: number) => sql<boolean>`(
   and coalesce(blocks.hold, '') not in ('out-of-balance', 'invalid')
   and (select in_doubt from files where files.id = blocks.file_id) = 1)`;
 
+export interface RepeatedPayment {
+  /** The file that forwarded it. Undefined if the block itself has it twice. */
+  readonly file: number | undefined;
+}
+
 /**
- * The file that forwarded one of this block's payments, if any did. A payment may be made again once it has been
+ * The first of this block's payments that is a repeat, if any is. A payment may be made again once it has been
  * reversed, in an earlier block or earlier in this one, and a reversal once the same amount has been paid again.
  */
 export async function findRepeatedPayment(
   { config, ledger }: Site,
   fileId: number,
   [first, last]: BlockReading['units'],
-): Promise<number | undefined> {
+): Promise<RepeatedPayment | undefined> {
   const reversed = new Set<string | null>();
   for (let from = first; from <= last; from += ROWS_PER_STATEMENT) {
     const payments = await ledger
-      .selectFrom('claims')
+      .selectFrom('claims as own')
       .select(['fingerprint', 'control_number', 'outcome', 'paid'])
+      .select(
+        sql<number | null>`(select 1 from claims other where other.fingerprint = own.fingerprint
+          and other.file_id = own.file_id and other.ordinal >= ${first} and other.ordinal < own.ordinal limit 1)`.as(
+          'isTwice',
+        ),
+      )
       .where('file_id', '=', fileId)
       .where('ordinal', '>=', from)
       .where('ordinal', '<=', Math.min(from + ROWS_PER_STATEMENT - 1, last))
@@ -46,6 +63,8 @@ export async function findRepeatedPayment(
         'in',
         payments.map(({ fingerprint }) => fingerprint),
       )
+      // Not the block's own rows, since each would be looked for among all the file's blocks.
+      .where(sql<boolean>`not (claims.file_id = ${fileId} and claims.ordinal between ${first} and ${last})`)
       .where((it) => it.or([it.and([IS_FORWARDED, it('sent_at', '>', duplicateCutoff(config))]), mayHaveGone(fileId)]))
       .where(isRejectedByPartner, 'is', null)
       .orderBy('claims.file_id')
@@ -56,7 +75,7 @@ export async function findRepeatedPayment(
       ledger,
       copies.flatMap(({ control_number }) => control_number ?? []),
     );
-    for (const { fingerprint, control_number, outcome, paid } of payments) {
+    for (const { fingerprint, control_number, outcome, paid, isTwice } of payments) {
       const copy = latest.get(fingerprint);
       const isReversal = outcome === 'reversed';
       const undoes = (it: Mention): boolean =>
@@ -66,9 +85,9 @@ export async function findRepeatedPayment(
         (isReversal
           ? it.outcome !== 'reversed' && parseCents(it.paid ?? '0.00') === -parseCents(paid ?? '0.00')
           : it.outcome === 'reversed');
-      const isUndone =
-        (!isReversal && reversed.has(control_number)) || mentions.get(control_number ?? '')?.some(undoes);
-      if (copy && !isUndone) return copy.file_id;
+      if (!isReversal && reversed.has(control_number)) continue;
+      if (copy && !mentions.get(control_number ?? '')?.some(undoes)) return { file: copy.file_id };
+      if (isTwice && config.duplicateWindowDays > 0) return { file: undefined };
       if (isReversal) reversed.add(control_number);
     }
   }
