@@ -1,46 +1,44 @@
 // One look at a mailbox's remote folder. A file is removed there only once it is in the archive and the ledger.
-import { createHash } from 'node:crypto';
-import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../../core/errors.js';
-import { newToken, nodeFolder } from '../../site/archive.js';
+import { newToken } from '../../site/archive.js';
 import { inboundFolder, inboxRules, type Mailbox } from '../../site/mailboxes.js';
 import { connectTo } from '../../site/remotes.js';
 import { hasTrailer } from '../../translate/wholeness.js';
-import { makeFolder } from '../../transport/durable.js';
 import { Inbox, type InboxRules } from '../../transport/inbox.js';
 import { bytesOf } from '../../transport/outbox.js';
 import type { RemoteFolder, RemoteStats } from '../../transport/transport.js';
 import { Triggers, triggersOf } from '../../transport/triggers.js';
 import type { WorkSite } from '../scheduling/cluster.js';
 import { admitFile } from './admit-file.js';
+import { type Download, Downloads, type Leftover, NOTE_NAME } from './downloads.js';
 import { handIn } from './hand-in.js';
 import { nameOf, RemoteRemoval } from './remote-removal.js';
 
-interface RemoteFile {
+interface RemoteName {
   /** As its sender gave it. */
   readonly name: string;
   /** In the remote folder: the same, until it is set aside. */
   readonly entry: string;
+}
+
+interface RemoteFile extends RemoteName {
   readonly stats: RemoteStats;
 }
 
 /** When each file that lacks its trailer was first seen as it is now, by its look. */
 export type Unfinished = ReadonlyMap<string, number>;
 
-interface Download {
-  readonly path: string;
-  readonly sha256: string;
-  readonly bytes: number;
-  /** Of as many of its first bytes as an earlier download had. */
-  readonly startSha256: string;
-}
-
-const isSame = (now: RemoteStats | undefined, before: RemoteStats): boolean =>
+const isSame = (now: RemoteStats | undefined, before: { size: number; mtime?: number }): boolean =>
   now?.size === before.size && now.mtime === before.mtime;
 
 const lookOf = ({ entry, stats }: RemoteFile): string => `${stats.size}/${stats.mtime}/${entry}`;
+
+const brokenOff = (holders: readonly string[]): UsageError =>
+  new UsageError(
+    `a download broke off, and the server no longer has that file. Have its sender send it again, then remove ${holders.join(' and ')}; ${NOTE_NAME} there has its name`,
+  );
 
 export class Poll {
   /** For the next poll. */
@@ -52,6 +50,7 @@ export class Poll {
   private readonly rules: InboxRules;
   /** Where a download waits to be archived, out of every sender's reach. */
   private readonly inbox: Inbox;
+  private readonly downloads: Downloads;
   private readonly failures: unknown[] = [];
 
   constructor(
@@ -61,10 +60,11 @@ export class Poll {
     private readonly onArchived: (fileId: number) => void,
     private readonly onDoubt: () => Promise<void>,
   ) {
-    const { config, node } = site;
+    const { config } = site;
     this.rules = inboxRules(config, mailbox);
-    const home = node === undefined ? config.archive : nodeFolder(config.archive, node);
-    this.inbox = new Inbox(join(home, '.fetching', mailbox.name), this.rules);
+    // Not in a node's own folder, which is removed when the node has gone.
+    this.downloads = new Downloads(join(config.archive, '.fetching', mailbox.name));
+    this.inbox = new Inbox(this.downloads.folder, this.rules);
     const folder = { listFiles: () => this.listFiles(), lookAt: (entry: string) => this.lookAt(entry) };
     this.triggers = new Triggers(folder, this.rules.trigger);
   }
@@ -75,6 +75,11 @@ export class Poll {
     this.remote = (await connectTo(this.site.config, this.mailbox.name, 'poll', { signal: this.signal })).folder;
     this.removal = new RemoteRemoval(this.site, this.remote, this.onDoubt);
     try {
+      // Before the survey, which forgets what was archived under a name that has gone.
+      const broken: string[] = [];
+      for (const leftover of await this.downloads.leftovers())
+        if (!(await this.takeUp(leftover))) broken.push(leftover.holder);
+      if (broken.length > 0) this.failures.push(brokenOff(broken));
       const files = await this.survey();
       const seen = performance.now();
       await this.each(files, seen + settleMs, async (file) => {
@@ -89,7 +94,7 @@ export class Poll {
       if (this.failures.length > 0) throw this.failures[0];
     } finally {
       this.remote.close();
-      await rm(this.inbox.folder, { recursive: true, force: true });
+      await this.downloads.removeIfEmpty();
     }
   }
 
@@ -103,6 +108,17 @@ export class Poll {
         this.failures.push(error);
       });
     }
+  }
+
+  /** Deals with a download that a kill or a fault left. False if it broke off, and cannot be made again. */
+  private async takeUp({ holder, wanted, download }: Leftover): Promise<boolean> {
+    const file = { name: nameOf(wanted.entry), entry: wanted.entry };
+    const now = await this.remote.stat(file.entry);
+    if (isSame(now, wanted)) await this.downloads.remove(holder);
+    else if (!download) return false;
+    else if (now) await this.keepIfReplaced(file, download, now);
+    else await this.keep(file.name, download);
+    return true;
   }
 
   /** The files to take, oldest first. */
@@ -140,7 +156,7 @@ export class Poll {
   private async fetch(file: RemoteFile, evenUnfinished: boolean): Promise<'taken' | 'changed' | 'unfinished'> {
     const { name, entry, stats } = file;
     if (!isSame(await this.remote.stat(entry), stats)) return 'changed';
-    const download = await this.download(entry, stats.size, 'download', 0);
+    const download = await this.download(entry, stats);
     const now = await this.lookAfter(file, download);
     if (!now) {
       // Some servers remove a file once it has been read.
@@ -150,8 +166,10 @@ export class Poll {
       return 'taken';
     }
     if (!isSame(now, stats)) return this.keepIfReplaced(file, download, now).then(() => 'changed');
-    if (!evenUnfinished && !(await hasTrailer(download.path))) return 'unfinished';
+    if (!evenUnfinished && !(await hasTrailer(download.path)))
+      return this.downloads.discard(download).then(() => 'unfinished');
     await this.archive(name, download.sha256, download.path);
+    await this.downloads.discard(download);
     const removed = await this.removal.remove(entry, async (it) => isSame(await this.remote.stat(it), stats));
     if (removed === undefined) return 'changed';
     // Another file of its name may be there, set aside or not, and archived already.
@@ -161,7 +179,7 @@ export class Poll {
   }
 
   /** If the server does not answer, it may no longer have the file. */
-  private lookAfter({ name, entry }: RemoteFile, download: Download): Promise<RemoteStats | undefined> {
+  private lookAfter({ name, entry }: RemoteName, download: Download): Promise<RemoteStats | undefined> {
     return this.remote.stat(entry).catch(async (error) => {
       await this.keep(name, download);
       throw error;
@@ -169,42 +187,34 @@ export class Poll {
   }
 
   /** A file that has only grown still starts with what was downloaded. To find out, it is read again. */
-  private async keepIfReplaced(file: RemoteFile, first: Download, now: RemoteStats): Promise<void> {
+  private async keepIfReplaced(file: RemoteName, first: Download, now: RemoteStats): Promise<void> {
     const { name, entry } = file;
     if (now.size < first.bytes) return this.keep(name, first);
-    const second = await this.download(entry, now.size, 'download-again', first.bytes).catch(async (error) => {
+    const second = await this.download(entry, now, first.bytes).catch(async (error) => {
       await this.keep(name, first);
       throw error;
     });
     if (second.startSha256 !== first.sha256) await this.keep(name, first);
+    else await this.downloads.discard(first);
     const last = await this.lookAfter(file, second);
     if (!last || last.size < second.bytes) await this.keep(name, second);
+    else await this.downloads.discard(second);
   }
 
   /** Archives what may be the last copy. If that fails, it waits in the inbound folder, which needs no ledger. */
-  private async keep(name: string, { sha256, path }: Download): Promise<void> {
+  private async keep(name: string, download: Download): Promise<void> {
+    const { sha256, path } = download;
     await this.archive(name, sha256, path).catch(async (error) => {
       const inbound = inboundFolder(this.site.config, this.mailbox.name);
       await handIn(inbound, Buffer.from(name).toString('latin1'), bytesOf({ path, firstRecord: undefined }));
+      await this.downloads.discard(download);
       throw error;
     });
+    await this.downloads.discard(download);
   }
 
-  private async download(entry: string, bytes: number, as: string, startBytes: number): Promise<Download> {
-    const [whole, start] = [createHash('sha256'), createHash('sha256')];
-    async function* hashed(pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-      let at = 0;
-      for await (const piece of pieces) {
-        whole.update(piece);
-        if (at < startBytes) start.update(piece.subarray(0, startBytes - at));
-        at += piece.length;
-        yield piece;
-      }
-    }
-    const path = join(this.inbox.folder, as);
-    await makeFolder(this.inbox.folder);
-    await writeFile(path, hashed(this.remote.read(entry, bytes)), { mode: 0o600 });
-    return { path, bytes, sha256: whole.digest('hex'), startSha256: start.digest('hex') };
+  private download(entry: string, { size, mtime }: RemoteStats, startBytes = 0): ReturnType<Downloads['save']> {
+    return this.downloads.save({ entry, size, mtime }, this.remote.read(entry, size), startBytes);
   }
 
   /** The token is committed first, so that the same bytes under the same name are admitted once, whatever follows. */

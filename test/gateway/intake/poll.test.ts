@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { until } from '../../support/gateway.js';
 import { synthetic } from '../../support/run.js';
@@ -133,4 +134,19 @@ test('with a trigger, the folder is listed once for all its files', async () => 
   };
   await site.work();
   expect([listings, server.names()]).toEqual([1, []]);
+});
+
+test('a download that broke off, of a file that has gone, is a notice until a person removes it', async () => {
+  const { server, site, originals } = await withServer();
+  server.failOnce('READ', 'drop');
+  await site.work();
+  server.files.delete('a.edi');
+  server.put('b.edi', CLAIMS);
+  await site.work();
+  const { last } = (await site.work()).incidents;
+  expect(last).toContain('a download broke off');
+  expect(last).not.toContain('a.edi');
+  expect(originals()).toEqual([CLAIMS]);
+  rmSync(/remove (\S+);/.exec(last)[1], { recursive: true });
+  expect((await site.work()).incidents.any).toBe(false);
 });
