@@ -25,7 +25,7 @@ const LEDGER_TESTS = [
   'test/gateway/commit/*.test.ts',
   'test/gateway/scheduling/attempts.test.ts',
   'test/gateway/handlers/{receipts,routing,crossover,crossover-end-to-end,eligibility,error-*}.test.ts',
-  'test/operator/{actions,lost-ledger,silences,queries,maintenance,provider-import,verify}.test.ts',
+  'test/operator/{actions,lost-ledger,lost-payments,silences,queries,maintenance,provider-import,verify}.test.ts',
   'test/ledger/old-site.test.ts',
   'test/reports/pimr.test.ts',
   'test/console/{api,security}.test.ts',

@@ -130,7 +130,8 @@ export async function dismiss(
       .select('id')
       .where('file_id', '=', file.id)
       .where('mailbox', 'is not', null);
-    if (!(await sent.executeTakeFirst()))
+    // A claims system's file keeps the keys of what a lost ledger may have sent.
+    if (!(mayHaveGone && file.role === 'system') && !(await sent.executeTakeFirst()))
       await within.deleteFrom('fingerprints').where('file_id', '=', file.id).execute();
     await recordEvent(
       within,

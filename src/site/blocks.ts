@@ -3,6 +3,7 @@ import type { Config } from '../config/config.js';
 import { recordEvent } from '../ledger/records.js';
 import type { BlockRow, Hold, Ledger } from '../ledger/schema.js';
 import { writeFields } from '../records/record.js';
+import { findLostTwin } from './lost-payments.js';
 import { routeToSystem } from './routing.js';
 import { localDate } from './site.js';
 
@@ -30,10 +31,24 @@ export async function settleFileState(
     .updateTable('files')
     .set({ state: hold ? 'held' : 'done', hold: hold ?? null })
     .where('id', '=', fileId)
-    .returning('in_doubt')
+    .returning(['in_doubt', 'role'])
     .executeTakeFirst();
-  if (file?.in_doubt) await doubtDeliveries(ledger, fileId);
+  if (file?.in_doubt || (file?.role === 'system' && (await doubtIfRepeatsLost(ledger, fileId))))
+    await doubtDeliveries(ledger, fileId);
   return hold;
+}
+
+async function doubtIfRepeatsLost(ledger: Ledger, fileId: number): Promise<boolean> {
+  const twin = await findLostTwin(ledger, fileId);
+  if (twin === undefined) return false;
+  await ledger.updateTable('files').set({ in_doubt: 1 }).where('id', '=', fileId).execute();
+  await recordEvent(
+    ledger,
+    fileId,
+    'in-doubt',
+    `it repeats part of file ${twin}, which a lost ledger may have sent on`,
+  );
+  return true;
 }
 
 /** A ledger that is lost may have sent the same outputs already, so only a person can let them go. */

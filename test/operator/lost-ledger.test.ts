@@ -122,6 +122,7 @@ test('claims that were acknowledged after the backup are held, and go on under t
   expect([flatsIn(site, 'mcs'), flatsIn(site, 'vms')]).toEqual([['00000001-1.flat'], []]);
   expect(site.json('status', 1).held).toEqual([]);
   expect(site.json('close-day').balanced).toBe(true);
+  expect(site.json('verify').differences).toEqual([]);
 });
 
 test('a receipt closes a restored block, whether it came before the restore or after', () => {
@@ -164,6 +165,7 @@ test('what a replay sends is in doubt where the lost ledger may have sent it', (
   expect(inArchive(site, 'block-1.flat')).toHaveLength(3);
   site.json(`resolve ${blocks[0].id} --send`);
   expect(flatsIn(site, 'fiss')).toEqual(['00000001-1.flat']);
+  expect(site.json('verify').differences).toEqual([]);
 });
 
 test('a restore onto a new machine brings the host key and makes the mailboxes, and overwrites no key', () => {

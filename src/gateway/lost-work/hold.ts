@@ -9,6 +9,7 @@ import { namesIn, type Run, runsOf, setAsideLostRuns, unknownTokens } from '../.
 import { SENT_MARK } from '../../site/sent-mark.js';
 import type { Site } from '../../site/site.js';
 import { identify, isFlatBlock, type LostFile } from './identify.js';
+import { notePayments } from './note-payments.js';
 import { rebuild } from './rebuild.js';
 
 /** Oldest first. */
@@ -56,6 +57,8 @@ export async function takeUpLostRuns(site: Site, file: FileRow, actor: string): 
   const outputs = await outputsOf(config.archive, file, runs);
   if (file.role === 'partner' && file.accepted_units === 0 && (await rebuild(site, file, runs, actor))) return true;
   const mayBeSent = outputs.some((name) => name !== SENT_MARK && !name.startsWith('reply.'));
+  // Read again, it may be held and then dismissed, and so never count as forwarded.
+  if (mayBeSent) await notePayments(site, file);
   const isSystems = file.role === 'system' && Object.hasOwn(config.systems, file.mailbox);
   if (isSystems || (isInsurer(config, file.mailbox) && !outputs.some(isFlatBlock))) {
     // Only so does the ledger learn of its payments, crossovers and receipts, and can tell when they come again.

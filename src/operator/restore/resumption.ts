@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { stampOf } from '../../core/dates.js';
 import { referenceCounter } from '../../gateway/handlers/crossover/references.js';
 import { findLostFiles, highestId, holdLostFiles, takeUpLostRuns } from '../../gateway/lost-work/hold.js';
+import { notePayments } from '../../gateway/lost-work/note-payments.js';
 import { takeWhole } from '../../ledger/copy.js';
 import { lastId, setLastId } from '../../ledger/identities.js';
 import { recordEvent, reserve } from '../../ledger/records.js';
@@ -82,9 +83,12 @@ async function holdUnfinished(site: Site, origin: Origin, actor: string): Promis
   const waiting = await files
     .set({ pending: 0, state: 'held', hold: 'restored' })
     .where('pending', '=', 1)
-    .returning('id')
+    .returningAll()
     .execute();
-  for (const { id } of waiting) await recordEvent(ledger, id, 'held', `it was waiting in ${origin.name}`, actor);
+  for (const file of waiting) {
+    await recordEvent(ledger, file.id, 'held', `it was waiting in ${origin.name}`, actor);
+    await notePayments(site, file);
+  }
   const replayable = await ledger
     .selectFrom('files')
     .selectAll()
