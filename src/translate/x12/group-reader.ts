@@ -1,10 +1,10 @@
 import type { ImplementationAck } from '../../acks/implementation-ack.js';
 import { Tally } from '../../core/money.js';
 import { checkGs, checkTrailer, emptyEnvelope, missingTrailer, repeatedControlNumber } from '../../edits/envelope.js';
-import { ControlNumberSet } from '../../x12/control-numbers.js';
 import { type Fault, type FaultSink, isError } from '../../x12/fault.js';
 import type { Guide } from '../../x12/guide.js';
 import { GE, Segment } from '../../x12/segment.js';
+import { ControlNumberSet } from './control-number-set.js';
 import type { Destination, Undo } from './destination.js';
 import type { SetContext, SetReader } from './set-reader.js';
 
