@@ -38,6 +38,8 @@ export async function addAccounting(db: Kysely<unknown>, engine: Engine): Promis
     sql`claims_by_fingerprint on claims (fingerprint, file_id, ordinal) where fingerprint is not null`,
     sql`deliveries_waiting on deliveries (mailbox, id, due_at) where state <> 'delivered'`,
     sql`blocks_by_digest on blocks (digest) where digest is not null`,
+    sql`blocks_by_interchange on blocks (file_id, interchange)`,
+    sql`envelopes_by_output on envelopes (file_id, output_id)`,
     sql`files_to_read_again on files (id) where pending = 1 and in_doubt = 1`,
     sql`files_without_fingerprints on files (received_at) where fingerprinted = 0`,
   ])

@@ -5,9 +5,9 @@ import { sideTransaction } from '../../ledger/engine.js';
 import { jsonRows } from '../../ledger/expressions.js';
 import { batches, insertRows } from '../../ledger/records.js';
 import type { Ledger } from '../../ledger/schema.js';
-import type { ClaimBatch, ClaimsAhead, NotedTable } from '../translation/claim-notes.js';
-import { CLAIMS_PER_STEP } from '../translation/claim-notes.js';
 import type { Contents } from '../translation/job.js';
+import type { NotedTable, RowBatch, RowsAhead } from '../translation/row-notes.js';
+import { NOTED_ROWS_PER_STEP } from '../translation/row-notes.js';
 import { recordFindings } from './file-outcome.js';
 
 type Step = (ledger: Ledger) => Promise<void>;
@@ -37,7 +37,7 @@ const COLUMNS: Readonly<Record<NotedTable, Record<string, string>>> = {
   },
 };
 
-export function claimsAhead(ledger: Ledger, fileId: number): ClaimsAhead {
+export function rowsAhead(ledger: Ledger, fileId: number): RowsAhead {
   return {
     add: (batch) => sideTransaction(ledger, (within) => insertBatch(within, fileId, batch)),
     async takeBack() {
@@ -48,7 +48,7 @@ export function claimsAhead(ledger: Ledger, fileId: number): ClaimsAhead {
 
 /** Whether its rows are too many to write in one transaction. */
 export const isLarge = ({ claims, sets, errors, interchanges }: Contents): boolean =>
-  Math.max(claims.count, sets.count, errors.count, interchanges.length) >= CLAIMS_PER_STEP;
+  Math.max(claims.count, sets.count, errors.count, interchanges.length) >= NOTED_ROWS_PER_STEP;
 
 /** The rest of the work in steps, which replace whatever an earlier or interrupted run left. */
 export function* contentSteps(fileId: number, contents: Contents): Generator<Step> {
@@ -66,7 +66,7 @@ export function* contentSteps(fileId: number, contents: Contents): Generator<Ste
     for (const batch of noted[table].batches) yield (ledger) => insertBatch(ledger, fileId, batch);
   for (const runs of batches(contents.fallenSets)) yield (ledger) => rejectSets(ledger, fileId, runs);
   if (!contents.rejectsSets) return;
-  for (let first = 1; first <= contents.claims.count; first += CLAIMS_PER_STEP)
+  for (let first = 1; first <= contents.claims.count; first += NOTED_ROWS_PER_STEP)
     yield (ledger) => rejectWithTheirSets(ledger, fileId, first);
 }
 
@@ -74,7 +74,7 @@ async function deleteRows(ledger: Ledger, table: NotedTable | 'interchanges', fi
   await ledger.deleteFrom(table).where('file_id', '=', fileId).execute();
 }
 
-async function insertBatch(ledger: Ledger, fileId: number, { table, first, json }: ClaimBatch): Promise<void> {
+async function insertBatch(ledger: Ledger, fileId: number, { table, first, json }: RowBatch): Promise<void> {
   if (first === 1) await deleteRows(ledger, table, fileId);
   const columns = COLUMNS[table];
   await sql`
@@ -98,7 +98,7 @@ async function rejectWithTheirSets(ledger: Ledger, fileId: number, first: number
     update claims
     set accepted = 0, fingerprint = null,
       control_number = case when kind in (${sql.join(CLAIM_KINDS)}) then null else control_number end
-    where file_id = ${fileId} and ordinal between ${first} and ${first + CLAIMS_PER_STEP - 1} and exists (
+    where file_id = ${fileId} and ordinal between ${first} and ${first + NOTED_ROWS_PER_STEP - 1} and exists (
       select 1 from sets where sets.file_id = claims.file_id and sets.ordinal = claims.set_ordinal and sets.accepted = 0
     )`.execute(ledger);
 }

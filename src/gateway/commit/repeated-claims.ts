@@ -5,9 +5,9 @@ import { batches } from '../../ledger/records.js';
 import type { Ledger } from '../../ledger/schema.js';
 import type { Site } from '../../site/site.js';
 import { duplicateCutoff, localDate } from '../../site/site.js';
-import { CLAIMS_PER_STEP } from '../translation/claim-notes.js';
 import type { ClaimPlace, Repeat, Repeats } from '../translation/repeats.js';
 import { claimPlace } from '../translation/repeats.js';
+import { NOTED_ROWS_PER_STEP } from '../translation/row-notes.js';
 import { isDenied, readMentions } from './claim-history.js';
 
 interface Suspect {
@@ -43,7 +43,7 @@ export async function findRepeats(site: Site, fileId: number, count: number): Pr
     // The new claims of a transmission that is rejected may still come in a later one.
     if (isAllowed || !(earlier || inFile))
       for (const it of claims) if (!it.earlier && !placeOf.has(it.fingerprint)) placeOf.set(it.fingerprint, place);
-    if (page.length < CLAIMS_PER_STEP) continue;
+    if (page.length < NOTED_ROWS_PER_STEP) continue;
     pages.push(JSON.stringify(page));
     page = [];
   }
@@ -67,13 +67,13 @@ async function* byPlace(suspects: AsyncIterable<Suspect>): AsyncGenerator<Suspec
 /** The claims whose fingerprint any other row has, in order. Most files have none. */
 async function* suspectsOf(site: Site, fileId: number, count: number): AsyncGenerator<Suspect> {
   const { ledger } = site;
-  for (let first = 1; first <= count; first += CLAIMS_PER_STEP) {
+  for (let first = 1; first <= count; first += NOTED_ROWS_PER_STEP) {
     const rows = await ledger
       .selectFrom('claims as own')
       .select(['set_ordinal', 'position', 'fingerprint', 'outcome'])
       .where('file_id', '=', fileId)
       .where('ordinal', '>=', first)
-      .where('ordinal', '<', first + CLAIMS_PER_STEP)
+      .where('ordinal', '<', first + NOTED_ROWS_PER_STEP)
       .where('kind', 'in', CLAIM_KINDS)
       // A subquery that gives a value is looked up row by row, whatever the planner believes of the table.
       .where(sql<boolean>`(select 1 from claims other where other.fingerprint = own.fingerprint

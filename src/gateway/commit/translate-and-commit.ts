@@ -13,7 +13,7 @@ import type { Job, JobResult } from '../translation/job.js';
 import type { Repeats } from '../translation/repeats.js';
 import { NO_REPEATS } from '../translation/repeats.js';
 import { translateFile } from '../translation/translator.js';
-import { claimsAhead, contentSteps, isLarge } from './contents.js';
+import { contentSteps, isLarge, rowsAhead } from './contents.js';
 import type { ControlNumbers } from './control-numbers.js';
 import { findDuplicates, fingerprintsOf } from './duplicates.js';
 import { findMisjudgedProviders } from './enrolment.js';
@@ -50,7 +50,7 @@ export async function translateAndCommit(
   await fingerprintOldFiles(site, stop);
   let job: Job = { ...(await describeJob(site, file, plan)), ...(await numbers.estimate(site, file)) };
   for (;;) {
-    const result = await translateFile(job, file.bytes, stop, claimsAhead(ledger, file.id), site.config.hangMs);
+    const result = await translateFile(job, file.bytes, stop, rowsAhead(ledger, file.id), site.config.hangMs);
     const { claimNumbers, envelopeNumbers } = result.used;
     // Before duplicates are sought, since an interchange whose claims all fail here is no duplicate and makes none.
     const providers = job.providers && (await findMisjudgedProviders(ledger, result.assumptions ?? [], job.providers));

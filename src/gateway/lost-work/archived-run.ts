@@ -10,9 +10,9 @@ import { namesIn } from '../../site/archive-survey.js';
 import { ctrOf } from '../../site/blocks.js';
 import { SENT_MARK } from '../../site/sent-mark.js';
 import { ncpdpGrammar, x12Grammar } from '../translation/blocks/grammar.js';
-import type { NotedClaim } from '../translation/claim-notes.js';
 import type { Contents, NotedBlock } from '../translation/job.js';
 import { readContents } from '../translation/read-contents.js';
+import type { NotedClaim } from '../translation/row-notes.js';
 import { headOf, isFlatBlock } from './identify.js';
 
 const ACKNOWLEDGMENT = /^reply\.(trn|ta1|999|277ca|response)$/;

@@ -2,8 +2,8 @@
 import { grouped } from '../../core/grouped.js';
 import { formatCents, parseCents } from '../../core/money.js';
 import { ctrOf } from '../../site/blocks.js';
-import { type NotedClaim, type NotedSet, RowNotes } from '../translation/claim-notes.js';
 import type { Contents } from '../translation/job.js';
+import { type NotedClaim, type NotedSet, RowNotes } from '../translation/row-notes.js';
 import { type ArchivedBlock, claimsOf } from './archived-run.js';
 
 export interface Matched {

@@ -16,7 +16,7 @@ import { routeToSystem } from '../../site/routing.js';
 import { duplicateCutoff, localDate, type Site } from '../../site/site.js';
 import { exists } from '../../transport/durable.js';
 import { blockColumns } from '../commit/block-columns.js';
-import { claimsAhead, contentSteps } from '../commit/contents.js';
+import { contentSteps, rowsAhead } from '../commit/contents.js';
 import { findDuplicates, fingerprintsOf } from '../commit/duplicates.js';
 import { recordVerdict } from '../commit/file-outcome.js';
 import { findRepeats } from '../commit/repeated-claims.js';
@@ -81,7 +81,7 @@ async function recordContents(site: Site, file: FileRow, contents: Contents, isS
   for (const step of contentSteps(file.id, contents)) await step(ledger);
   const { pages } = isSent ? NO_REPEATS : await findRepeats(site, file.id, contents.claims.count);
   if (pages.some((page) => JSON.parse(page).some(([, , , isAllowed]: Repeat) => !isAllowed))) {
-    await claimsAhead(ledger, file.id).takeBack();
+    await rowsAhead(ledger, file.id).takeBack();
     for (const table of ['interchanges', 'findings'] as const)
       await ledger.deleteFrom(table).where('file_id', '=', file.id).execute();
     return false;

@@ -1,8 +1,8 @@
 import { UsageError } from '../../core/errors.js';
 import { groupDigits } from '../../core/text.js';
-import type { NotedSet, RowNotes } from './claim-notes.js';
 import type { NotedInterchange } from './job.js';
 import { plainId } from './plain-id.js';
+import type { NotedSet, RowNotes } from './row-notes.js';
 import type { Position } from './unit-rows.js';
 
 /** Each has a block, a file and a delivery, so they cannot be handed over as sets and claims are. */

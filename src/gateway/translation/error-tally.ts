@@ -2,7 +2,7 @@
 import { CLAIM_KINDS } from '../../config/flat-kinds.js';
 import type { Finding } from '../../core/findings.js';
 import { formatCents, parseCents, Tally } from '../../core/money.js';
-import type { NotedError } from './claim-notes.js';
+import type { NotedError } from './row-notes.js';
 
 type Envelope = Pick<NotedError, 'interchange' | 'date' | 'time' | 'version'>;
 type Sent = Pick<Tally, 'units' | 'cents'>;

@@ -1,8 +1,8 @@
 // The entry of a worker thread that runs one job.
 import { parentPort, workerData } from 'node:worker_threads';
-import type { ClaimBatch } from './claim-notes.js';
 import { runWithEnrolment } from './enrolment-job.js';
 import type { Job } from './job.js';
+import type { RowBatch } from './row-notes.js';
 import { TICK_MS } from './watchdog.js';
 
 const { job, room, quiet } = workerData as { readonly job: Job; readonly room: Int32Array; readonly quiet: Int32Array };
@@ -11,7 +11,7 @@ const showLife = (): void => void Atomics.store(quiet, 0, 0);
 setInterval(showLife, TICK_MS).unref();
 
 /** `room` counts the batches that the ledger may still fall behind by. */
-function handOver(batch: ClaimBatch): void {
+function handOver(batch: RowBatch): void {
   // To wait for the ledger is not to be stuck.
   do showLife();
   while (Atomics.wait(room, 0, 0, TICK_MS) !== 'not-equal');

@@ -8,8 +8,8 @@ import type { Written } from '../../site/outputs.js';
 import type { Routes } from '../../site/routing.js';
 import type { Options } from '../../translate/settings.js';
 import type { BlockDigests } from './block-digest.js';
-import type { NotedRows } from './claim-notes.js';
 import type { Repeats } from './repeats.js';
+import type { NotedRows } from './row-notes.js';
 
 export interface Range {
   readonly first: number;

@@ -13,8 +13,6 @@ import type { Watch } from '../../x12/watch.js';
 import { Admission } from './admission.js';
 import { BlockDigest } from './block-digest.js';
 import type { BlockCutter } from './blocks/cutter.js';
-import type { ClaimBatch, NotedClaim, NotedError, NotedSet } from './claim-notes.js';
-import { RowNotes } from './claim-notes.js';
 import { ClaimsReceived } from './claims-received.js';
 import { EnvelopeNotes } from './envelope-notes.js';
 import { ErrorTally } from './error-tally.js';
@@ -22,6 +20,8 @@ import type { Contents, Job } from './job.js';
 import { PartnerAnswers } from './partner-answers.js';
 import { PlacedLog } from './placed-log.js';
 import { plainId } from './plain-id.js';
+import type { NotedClaim, NotedError, NotedSet, RowBatch } from './row-notes.js';
+import { RowNotes } from './row-notes.js';
 import { UnitRows } from './unit-rows.js';
 
 type Sender = Pick<Job, 'partner' | 'delimiters' | 'routes' | 'needsRoute' | 'duplicates' | 'repeats'>;
@@ -49,7 +49,7 @@ export class Recorder implements Observer {
   constructor(
     private readonly job: Sender,
     private readonly blocks: () => Blocks | undefined,
-    handOver?: (batch: ClaimBatch) => void,
+    handOver?: (batch: RowBatch) => void,
   ) {
     const notes = {
       claims: new RowNotes<NotedClaim>('claims', handOver),

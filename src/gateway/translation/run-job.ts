@@ -12,16 +12,16 @@ import { type Content, describeRecords } from '../../translate/sniff.js';
 import { read } from '../../translate/translate.js';
 import { makeEmptyFolder, syncFolder } from '../../transport/durable.js';
 import { BlockCutter } from './blocks/cutter.js';
-import type { ClaimBatch } from './claim-notes.js';
 import type { Job, JobResult } from './job.js';
 import { Recorder } from './recorder.js';
+import type { RowBatch } from './row-notes.js';
 
 const ACKNOWLEDGMENTS: readonly OutputKind[] = ['trn', 'ta1', '999', '277ca', 'response'];
 const SENDERS =
   'The gateway takes an eligibility file from an insurer, and a Detailed Error Report from an insurer or a claims system.';
 
 /** Translates a file into its folder of the archive, and syncs the outputs. */
-export async function runJob(job: Job, handOver?: (batch: ClaimBatch) => void): Promise<JobResult> {
+export async function runJob(job: Job, handOver?: (batch: RowBatch) => void): Promise<JobResult> {
   await makeEmptyFolder(job.folder);
   const input = await Input.open(job.source, job.options);
   let outputs: Outputs | undefined;

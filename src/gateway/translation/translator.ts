@@ -5,8 +5,8 @@ import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { ignoring } from '../../transport/durable.js';
 import { LARGE_FILE_BYTES } from '../scheduling/lanes.js';
-import type { ClaimBatch, ClaimsAhead } from './claim-notes.js';
 import type { Job, JobResult } from './job.js';
+import type { RowBatch, RowsAhead } from './row-notes.js';
 import { Watchdog } from './watchdog.js';
 
 const BATCHES_IN_FLIGHT = 8;
@@ -20,7 +20,7 @@ export async function translateFile(
   job: Job,
   bytes: number,
   stop: AbortSignal,
-  ahead: ClaimsAhead,
+  ahead: RowsAhead,
   hangMs: number,
 ): Promise<JobResult> {
   stop.throwIfAborted();
@@ -36,7 +36,7 @@ export async function translateFile(
   return translation.value;
 }
 
-async function runInThread(job: Job, stop: AbortSignal, ahead: ClaimsAhead, hangMs: number): Promise<JobResult> {
+async function runInThread(job: Job, stop: AbortSignal, ahead: RowsAhead, hangMs: number): Promise<JobResult> {
   const room = new Int32Array(new SharedArrayBuffer(4)).fill(BATCHES_IN_FLIGHT);
   const watchdog = new Watchdog(hangMs);
   const signal = AbortSignal.any([stop, watchdog.signal]);
@@ -49,7 +49,7 @@ async function runInThread(job: Job, stop: AbortSignal, ahead: ClaimsAhead, hang
   let added = false;
   try {
     const messages = on(worker, 'message', { signal, close: ['exit'] });
-    for await (const [message] of messages as AsyncIterable<[ClaimBatch | JobResult]>) {
+    for await (const [message] of messages as AsyncIterable<[RowBatch | JobResult]>) {
       if ('report' in message) return message;
       await ahead.add(message);
       added = true;

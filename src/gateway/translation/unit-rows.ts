@@ -5,12 +5,12 @@ import type { Unit } from '../../translate/observer.js';
 import type { FaultSink } from '../../x12/fault.js';
 import { Segment } from '../../x12/segment.js';
 import { ANY_LOOP, type Watch } from '../../x12/watch.js';
-import type { NotedClaim } from './claim-notes.js';
 import { pharmacyFingerprints, watchFingerprints } from './fingerprints.js';
 import { watchOutcomes } from './outcomes.js';
 import { plainId } from './plain-id.js';
 import type { FoundRepeat, Repeats } from './repeats.js';
 import { claimPlace, RepeatReader } from './repeats.js';
+import type { NotedClaim } from './row-notes.js';
 
 const DUPLICATE_CLAIM = 'A3:78';
 

@@ -2,7 +2,7 @@
 import type { ErrorRecordTable, UnitOutcome } from '../../ledger/schema.js';
 
 /** Few enough that one transaction holds up no other file for long. */
-export const CLAIMS_PER_STEP = 5000;
+export const NOTED_ROWS_PER_STEP = 5000;
 
 /** `accepted` is for the claim in itself, since its envelopes may yet fail. */
 export type NotedClaim = readonly [
@@ -36,7 +36,7 @@ export type NotedError = Omit<ErrorRecordTable, 'file_id' | 'ordinal'>;
 
 export type NotedTable = 'claims' | 'sets' | 'error_records';
 
-export interface ClaimBatch {
+export interface RowBatch {
   readonly table: NotedTable;
   /** The ordinal of its first row. */
   readonly first: number;
@@ -47,27 +47,27 @@ export interface ClaimBatch {
 export interface NotedRows {
   readonly count: number;
   /** Those that were not handed over as they filled. */
-  readonly batches: readonly ClaimBatch[];
+  readonly batches: readonly RowBatch[];
 }
 
 /** Takes a large file's rows while it is being translated. They count for nothing until the file's own row says so. */
-export interface ClaimsAhead {
-  add(batch: ClaimBatch): Promise<void>;
+export interface RowsAhead {
+  add(batch: RowBatch): Promise<void>;
   takeBack(): Promise<void>;
 }
 
 export class RowNotes<Row> {
   count = 0;
   private entries: string[] = [];
-  private readonly batches: ClaimBatch[] = [];
+  private readonly batches: RowBatch[] = [];
 
   constructor(
     private readonly table: NotedTable,
-    private readonly handOver?: (batch: ClaimBatch) => void,
+    private readonly handOver?: (batch: RowBatch) => void,
   ) {}
 
   add(row: Row): void {
-    if (this.entries.push(`"${++this.count}":${JSON.stringify(row)}`) < CLAIMS_PER_STEP) return;
+    if (this.entries.push(`"${++this.count}":${JSON.stringify(row)}`) < NOTED_ROWS_PER_STEP) return;
     if (this.handOver) this.handOver(this.take());
     else this.batches.push(this.take());
   }
@@ -77,7 +77,7 @@ export class RowNotes<Row> {
     return { count: this.count, batches: this.batches };
   }
 
-  private take(): ClaimBatch {
+  private take(): RowBatch {
     const { table, entries } = this;
     this.entries = [];
     return { table, first: this.count - entries.length + 1, json: `{${entries.join(',')}}` };
