@@ -1,6 +1,13 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const project = (name, include, exclude = [], more = {}) => ({
+/** Node runs the built modules much faster than Vitest runs their source, so an import of src gets dist. */
+const BUILT = {
+  alias: [{ find: /^(?:\.\.\/)+src\/(.*)$/, replacement: fileURLToPath(new URL('dist/$1', import.meta.url)) }],
+  server: { deps: { external: [/\/dist\//] } },
+};
+
+const project = (name, include, exclude = [], more = BUILT) => ({
   test: {
     name,
     include,
@@ -45,7 +52,7 @@ export default defineConfig({
       project('unit-mocking', MOCKING_TESTS, [], { isolate: true }),
       // Kills real processes, or needs Debian's packages: see .ci/run.
       project('system', ['test/system/**/*.test.ts']),
-      project('postgres', LEDGER_TESTS, [], { globalSetup: 'test/system/support/shared-postgres.ts' }),
+      project('postgres', LEDGER_TESTS, [], { ...BUILT, globalSetup: 'test/system/support/shared-postgres.ts' }),
       // Takes minutes.
       project('crash', ['test/crash/**/*.test.ts']),
       // Takes as long as MODEL_MINUTES says.

@@ -22,6 +22,7 @@ const COUNT_COLUMNS = [
   ['files', 'fingerprinted'],
   ['files', 'attempts'],
   ['files', 'in_doubt'],
+  ['files', 'read_again'],
   ['blocks', 'approved'],
 ] as const;
 
@@ -40,7 +41,7 @@ export async function addAccounting(db: Kysely<unknown>, engine: Engine): Promis
     sql`blocks_by_digest on blocks (digest) where digest is not null`,
     sql`blocks_by_interchange on blocks (file_id, interchange)`,
     sql`envelopes_by_output on envelopes (file_id, output_id)`,
-    sql`files_to_read_again on files (id) where pending = 1 and in_doubt = 1`,
+    sql`files_to_read_again on files (read_again, id) where pending = 1 and read_again > 0`,
     sql`files_without_fingerprints on files (received_at) where fingerprinted = 0`,
   ])
     await sql`create index ${index}`.execute(db);

@@ -63,6 +63,8 @@ export interface FileTable {
   attempts: Generated<number>;
   /** 1 if its outputs may have been delivered in work that a restore lost. Any that it queues are in doubt. */
   in_doubt: Generated<number>;
+  /** For a file that a lost ledger had read, and that waits to be read again: 1 if it had sent anything on, else 2. */
+  read_again: Generated<number>;
 }
 
 /** An X12 interchange or an NCPDP batch. */

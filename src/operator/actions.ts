@@ -40,7 +40,8 @@ export function replayFile({ config, ledger }: Site, id: number, actor: string, 
     if (file.hold === 'restored' || file.in_doubt) await setAsideLostRuns(config.archive, file);
     await recordEvent(within, id, 'replayed', file.hold ? `it was held as ${file.hold}` : 'it was rejected', actor);
     const update = within.updateTable('files').where('id', '=', id);
-    if (!(await lacksOnlyNotices(within, file))) return void (await update.set({ pending: 1 }).execute());
+    if (!(await lacksOnlyNotices(within, file)))
+      return void (await update.set({ pending: 1, read_again: 0 }).execute());
     await settleFileState(within, id, await sendNotices({ config, ledger: within }, file));
     await update.set({ runs: file.runs + 1 }).execute();
   });

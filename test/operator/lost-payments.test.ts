@@ -1,6 +1,7 @@
 // What a claims system or an insurer sent after the backup that is restored.
 import { expect, test } from 'vitest';
 import { CONFIG, claims, operatorSite } from '../support/operator.js';
+import { convert, synthetic } from '../support/run.js';
 
 const WITH_INSURER = CONFIG.replace(
   'systems:',
@@ -71,4 +72,23 @@ test('a second copy of what was dismissed after a restore waits for a person', (
   expect(collect()).toEqual([]);
   expect(inDoubt()).toMatchObject([{ mailbox: 'medigap' }]);
   expect(site.json('status', 1).held).toMatchObject([{ kind: '835', hold: 'repeated' }]);
+});
+
+test('of two copies of an 835, the one in doubt is the one that went, although it came second', async () => {
+  const site = operatorSite(CONFIG.replace('[SUBMITTER01]', '[SUBMITTER01], npis: []'));
+  const { flat } = (await convert(synthetic('835', { claims: 2 }))).files;
+  site.work();
+  site.json('backup copy');
+  site.drop('mcs', 'first', flat);
+  site.work();
+  site.configure(CONFIG);
+  site.drop('mcs', 'second', flat);
+  site.work();
+  expect(site.list('outbound/demo')).toEqual(['00000002-1.x12']);
+  site.remove('outbound/demo/00000002-1.x12');
+  site.eraseLedger();
+  site.run('restore copy');
+  site.work();
+  const names = site.json('status', 1).inDoubt.map(({ name }) => name);
+  expect(names.filter((name) => name.endsWith('.x12'))).toEqual(['00000002-1.x12']);
 });

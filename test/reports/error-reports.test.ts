@@ -96,7 +96,7 @@ test("the reports' figures equal the 277CAs'", async () => {
     'select edit, sum(units_in_error) as claims from error_records where edit is not null group by 1',
   );
   expect(Object.fromEntries(rows.map(({ edit, claims }) => [edit, claims]))).toEqual(byEdit);
-  expect(byEdit['X222.2000A.HL.duplicate']).toBe(20);
+  expect(byEdit['X222.2300.CLM.duplicate']).toBe(20);
   expect(byEdit['X222.2010AA.N301.too-long']).toBeGreaterThan(1);
   const lines = await ert();
   expect(new Set(lines.map(({ length }) => length))).toEqual(new Set([500]));

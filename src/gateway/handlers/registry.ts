@@ -55,4 +55,5 @@ const ORDERED_KINDS = HANDLERS.flatMap(({ orderedKind }) => orderedKind ?? []);
 export const isItsTurn = sql<boolean>`(files.kind not in (${sql.join(ORDERED_KINDS)}) or not exists (
   select 1 from files earlier
   where earlier.pending = 1 and earlier.kind = files.kind and earlier.mailbox = files.mailbox and earlier.id < files.id))
-  and files.id <= coalesce((select min(id) from files lost where lost.pending = 1 and lost.in_doubt = 1), files.id)`;
+  and files.id = coalesce(
+    (select id from files lost where pending = 1 and read_again > 0 order by read_again, id limit 1), files.id)`;

@@ -9,7 +9,7 @@ import { namesIn } from '../../site/archive-survey.js';
 import { checksumOf } from '../../site/checksums.js';
 import { ignoring, makeFolder, syncFolder } from '../../transport/durable.js';
 
-export const NOTE_NAME = 'file.json';
+export const NOTE_NAME = 'note.json';
 const NOTE = z.object({ entry: z.string(), size: z.number(), mtime: z.number().optional() });
 
 /** A remote file as it looked before it was read. */

@@ -6,6 +6,7 @@ import { recordEvent } from '../../ledger/records.js';
 import type { FileRow } from '../../ledger/schema.js';
 import { folderOf } from '../../site/archive.js';
 import { namesIn, type Run, runsOf, setAsideLostRuns, unknownTokens } from '../../site/archive-survey.js';
+import { readArrivalNote } from '../../site/arrival-note.js';
 import { SENT_MARK } from '../../site/sent-mark.js';
 import type { Site } from '../../site/site.js';
 import { identify, isFlatBlock, type LostFile } from './identify.js';
@@ -63,7 +64,10 @@ export async function takeUpLostRuns(site: Site, file: FileRow, actor: string): 
   if (isSystems || (isInsurer(config, file.mailbox) && !outputs.some(isFlatBlock))) {
     // Only so does the ledger learn of its payments, crossovers and receipts, and can tell when they come again.
     await setAsideLostRuns(config.archive, file);
-    await update.set({ pending: 1, state: 'received', hold: null, in_doubt: 1 }).execute();
+    // Of two copies, the one that went has to be the one in doubt, since its receiver is asked by its name.
+    const isMarked = outputs.includes(SENT_MARK) || !(await readArrivalNote(config.archive, file.token));
+    const read_again = !isSystems || (mayBeSent && isMarked) ? 1 : 2;
+    await update.set({ pending: 1, state: 'received', hold: null, in_doubt: 1, read_again }).execute();
     await recordEvent(
       ledger,
       file.id,

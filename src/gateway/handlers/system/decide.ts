@@ -94,7 +94,7 @@ async function judgeRepeat(
   const earlier = block.kind === '835' ? await findRepeatedPayment(site, file.id, units) : undefined;
   if (!earlier) return undefined;
   if (earlier.file === undefined) return held('repeated', 'has the same payment twice');
-  return held('repeated', `has a payment that file ${earlier.file} forwarded, and differs from that file`);
+  return held('repeated', `has a payment that came before, in file ${earlier.file}`);
 }
 
 /** A block from before digests were kept is known only by its file, so a dispute of any block there counts. */
