@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -41,8 +42,8 @@ const LEDGER_TESTS = [
 
 export default defineConfig({
   test: {
-    // Many tests wait on a child process, so one core need not be left free.
-    maxWorkers: '100%',
+    // Many tests wait on a timer or on another process, so there is work for one more than there are cores.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       project(
         'unit',

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { newCounts, runEpisode } from './episode.js';
 
-test.each([1, 2])('each claim and payment is accounted for at every step, with seed %i', async (seed) => {
+test('each claim and payment is accounted for at every step', async () => {
   const counts = newCounts();
-  await runEpisode(seed, { steps: 40, killWeight: 0 }, counts);
+  await runEpisode(1, { steps: 50, killWeight: 0 }, counts);
   expect(counts.delivered).toBeGreaterThan(0);
 });

@@ -1,7 +1,7 @@
 // A gateway's folder, with its partners and claims systems played by the test.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
@@ -10,7 +10,7 @@ import { Gateway } from '../../src/gateway/gateway.js';
 import { makeMailboxes } from '../../src/site/mailboxes.js';
 import { openSite } from '../../src/site/site.js';
 import { overwrite } from './flat.js';
-import { testLedger } from './ledger.js';
+import { copyEmptyLedger, testLedger } from './ledger.js';
 import { CLI } from './run.js';
 import { isMark, workspace } from './workspace.js';
 
@@ -83,6 +83,7 @@ export async function gatewaySite(settings = {}) {
 
     /** `run --once` in this process, which is quicker. A file of 1 MiB or more needs `start`. */
     async work() {
+      if (!database && !existsSync(location)) await copyEmptyLedger(location);
       const site = await openSite(config());
       const gateway = new Gateway(site, pino({ level: 'silent' }));
       try {

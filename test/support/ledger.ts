@@ -1,7 +1,9 @@
 // Puts a test's site on the engine of its vitest project: SQLite, or a PostgreSQL database of its own.
-import { rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
 import { inject, onTestFinished } from 'vitest';
+import { openLedger } from '../../src/ledger/open.js';
 import { syncThread } from './sync-thread.js';
 
 const SERVER = inject('postgres');
@@ -32,6 +34,16 @@ export function testLedger(file) {
     return query(url, values.length > 0 ? text.replaceAll('?', () => `$${++at}`) : text, values);
   }
   return { database: url, location: url, sql, erase: () => sql('drop schema public cascade; create schema public') };
+}
+
+let emptyLedger = null;
+
+/** The migrations run once, and not for each test. */
+export async function copyEmptyLedger(file) {
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  if (emptyLedger) return writeFileSync(file, emptyLedger, { mode: 0o600 });
+  await (await openLedger(file)).destroy();
+  emptyLedger = readFileSync(file);
 }
 
 function onSqlite(file, text, values) {

@@ -31,8 +31,8 @@ export function synthetic(kind, options = {}, onClaim = undefined) {
 }
 
 /** A folder that goes when the test ends. */
-export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'claimgate-test-'));
+export function scratch(parent = tmpdir()) {
+  const folder = mkdtempSync(join(parent, 'claimgate-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
