@@ -1,0 +1,41 @@
+// The inputs that release 4c5ee00's gateway got wrong.
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { gatewaySite, ofKind } from '../support/gateway.js';
+import { claimsIn } from '../support/x12.js';
+import { sharedPath } from './shared.js';
+
+const caseOf = (name) => readFileSync(sharedPath('cases', name), 'latin1');
+
+async function send(site, mailbox, text) {
+  site.drop(mailbox, 'a', text);
+  await site.work();
+  return site.take('demo');
+}
+
+const siteFor = (text, settings) =>
+  gatewaySite({ edits: 'medicare', partners: { demo: { ids: [text.slice(35, 50).trim()] } }, ...settings });
+
+test('of a file that is sent again, only the mended claim goes on', async () => {
+  const site = await siteFor(caseOf('resend-1.edi'));
+  await send(site, 'demo', caseOf('resend-1.edi'));
+  const [ack] = ofKind(await send(site, 'demo', caseOf('resend-2.edi')), '277ca');
+  expect(ofKind(site.take('mcs'), 'flat').map((flat) => claimsIn(flat).length)).toEqual([2, 1]);
+  expect(ack.match(/STC\*A3:78/g)).toHaveLength(2);
+});
+
+test('a mistyped receiver is refused by a TA1', async () => {
+  const text = caseOf('mistyped-receiver.edi');
+  const answers = await send(await siteFor(text, { unknownReceiver: 'reject' }), 'demo', text);
+  expect([ofKind(answers, 'ta1'), ofKind(answers, '277ca')]).toEqual([[expect.stringContaining('*R*009')], []]);
+});
+
+test('a rejection with a short TA101 marks its 835, and is held', async () => {
+  const site = await gatewaySite();
+  await send(site, 'mcs', readFileSync('examples/remittance.flat', 'latin1'));
+  await send(site, 'demo', caseOf('rejection-short-ta1.999'));
+  expect([site.states(), site.sql('select answer from envelopes')]).toEqual([
+    ['done', 'rejected-by-partner'],
+    [{ answer: '999 R' }],
+  ]);
+});
