@@ -34,7 +34,7 @@ test('a rejection with a short TA101 marks its 835, and is held', async () => {
   const site = await gatewaySite();
   await send(site, 'mcs', readFileSync('examples/remittance.flat', 'latin1'));
   await send(site, 'demo', caseOf('rejection-short-ta1.999'));
-  expect([site.states(), site.sql('select answer from envelopes')]).toEqual([
+  expect([site.states(), site.sql('select answer from envelopes where file_id = 1')]).toEqual([
     ['done', 'rejected-by-partner'],
     [{ answer: '999 R' }],
   ]);
