@@ -133,15 +133,17 @@ test('a node that is paused at any step with a file, and wakes after another has
 test("a node that starts leaves alone another's staged files and notices", async () => {
   const site = await sharedSite();
   site.drop('demo', 'a', claims(1));
-  const paused = await site.pauseAt((step) => /^open .*outbound\/mcs$/.test(step));
-  const staged = readdirSync(site.path('outbound/mcs'));
+  const listing = () => readdirSync(site.path('outbound/mcs'));
+  // The folder is synced once for its mark, and again for the staged file.
+  const paused = await site.pauseAt((step) => /^open .*outbound\/mcs$/.test(step) && listing().length > 1);
+  const staged = listing();
   await site.query("insert into notices values ('stale', '', '')");
   const other = await site.node('serve');
   await other.logs('gateway started');
   await until(async () => (await site.query('select from notices')).length === 0);
   site.drop('demo', 'b', claims(2));
-  await until(() => readdirSync(site.path('outbound/mcs')).includes('00000002-1.flat'));
-  expect(readdirSync(site.path('outbound/mcs'))).toEqual([...staged, '00000002-1.flat']);
+  await until(() => listing().includes('00000002-1.flat'));
+  expect(listing()).toEqual([...staged, '00000002-1.flat']);
   await other.gateway.incidents.report('mine', 'do this', new Error(), {});
   await paused.wake();
   await other.stop();

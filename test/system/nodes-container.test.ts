@@ -19,7 +19,7 @@ test('two containers start at once on one empty volume and one empty database', 
   const nodes = [start(), start()];
   for (const node of nodes) await until(node.hasStarted);
   expect(list('data')).toEqual(['claimgate.yaml', 'inbound', 'outbound', 'var']);
-  expect(list('data/var')).toEqual(['archive', 'ssh_host_key']);
+  expect(list('data/var')).toEqual(['.accepted-claimgate.yaml', 'archive', 'ssh_host_key']);
   // Partners pin one host key for both.
   const [first, second] = nodes.map(({ log }) => /"fingerprint":"(.*?)"/.exec(log)[1]);
   expect(second).toBe(first);
