@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { type Config, ledgerLocation, readConfig } from '../../config/config.js';
 import { init } from '../../config/init.js';
 import { UsageError } from '../../core/errors.js';
@@ -52,6 +53,8 @@ async function awaitSite(config: Config, log: Logger): Promise<Site> {
 }
 
 export async function runGateway(configPath: string, mode: RunMode): Promise<number> {
+  // Left to itself, V8 lets each thread's heap grow to as much as four times what is live before it collects.
+  setFlagsFromString('--heap-growing-percent=50');
   const config = readConfig(configPath);
   const log = openLog(config.logLevel);
   const site = await (mode === 'serve' ? awaitSite(config, log) : openSite(config));
