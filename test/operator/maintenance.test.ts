@@ -1,5 +1,6 @@
 import { appendFileSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { LASTING_TABLES } from '../../src/ledger/migrations.js';
 import { ON_POSTGRES } from '../support/ledger.js';
@@ -37,6 +38,8 @@ test('a backup of a running gateway restores, and no number is given out twice',
   for (const seed of [3, 4]) {
     site.eraseLedger();
     site.remove('var');
+    // With the archive gone, only the backup's age tells the restores apart: each second clears 15 envelopes.
+    await sleep(1000);
     site.json('restore copy');
     site.send(claims(seed));
     for (const [kind, numbers] of Object.entries(numbersOf(site))) {
